@@ -9,8 +9,8 @@ def resolve(name: str, known: Collection[str], what: str, *, file: str | None = 
     """The known name that `name` means: itself, or the only one that differs just in case."""
     if name in known:
         return name
-    folded = _fold(name)
-    matches = [candidate for candidate in known if _fold(candidate) == folded]
+    folded = fold(name)
+    matches = [candidate for candidate in known if fold(candidate) == folded]
     if len(matches) == 1:
         return matches[0]
     if matches:
@@ -25,8 +25,8 @@ def suggest(name: str, known: Collection[str]) -> str:
 
     if not known:
         return "There are none to choose from."
-    by_fold = {_fold(candidate): candidate for candidate in known}
-    close = difflib.get_close_matches(_fold(name)[:200], by_fold, n=3, cutoff=0.5)
+    by_fold = {fold(candidate): candidate for candidate in known}
+    close = difflib.get_close_matches(fold(name)[:200], by_fold, n=3, cutoff=0.5)
     if close:
         return f"Did you mean {' or '.join(quote(by_fold[match]) for match in close)}?"
     return f"Choose from {listing(known, most=8)}."
@@ -76,7 +76,10 @@ def rejoin(words: list[str], known: Collection[str]) -> list[str]:
     return names
 
 
-def _fold(name: str) -> str:
+def fold(name: str) -> str:
+    """A name without the differences that a user does not mean: case and Unicode form."""
+    if name.isascii():
+        return name.lower()
     import unicodedata
 
     return unicodedata.normalize("NFC", name).casefold()

@@ -9,74 +9,22 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from math import prod
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bnsens import graph
 from bnsens.errors import InputError
-from bnsens.names import first_repeat, listing, quote, resolve, suggest
+from bnsens.names import fold, listing, quote, resolve
+from bnsens.node import NOTHING_ELICITED, Node, content_problem, naming_problem
+
+if TYPE_CHECKING:
+    import networkx
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Context = dict[str, str]
-
-# Elicited numbers are typed with few digits, so they agree or disagree by far more than this.
-_AGREEMENT = 1e-9
-
-
-class Elicited(NamedTuple):
-    """What experts have said about a node that has no table yet."""
-
-    strengths: Mapping[str, float] = MappingProxyType({})
-    diameter: float | None = None
-    best_case: tuple[float, ...] | None = None
-    worst_case: tuple[float, ...] | None = None
-
-    @property
-    def given_diameter(self) -> float | None:
-        """The diameter as stated, or as the distance between the two cases."""
-        if self.best_case is None or self.worst_case is None:
-            return self.diameter
-        gaps = (abs(a - b) for a, b in zip(self.best_case, self.worst_case, strict=True))
-        return min(1.0, sum(gaps) / 2)
-
-
-NOTHING_ELICITED = Elicited()
-
-
-class Drawing(NamedTuple):
-    """How an editor shows a node. `position` is its centre."""
-
-    title: str | None = None
-    position: tuple[float, float] | None = None
-    size: tuple[float, float] | None = None
-
-
-class Rescaling(NamedTuple):
-    """The rows of a table that missed a sum of 1 by a visible amount, and the worst of them."""
-
-    rows: int
-    row: str
-    total: float
-    line: int | None
-
-
-class Node(NamedTuple):
-    """A variable. Without a `table` it is a draft node, and may have no `states` either."""
-
-    name: str
-    states: tuple[str, ...] = ()
-    parents: tuple[str, ...] = ()
-    table: Array | None = None
-    elicited: Elicited = NOTHING_ELICITED
-    drawing: Drawing = Drawing()
-    meta: Any = None
-    line: int | None = None
-    rescaling: Rescaling | None = None
-    # A best case that still waits for its worst case. No measure uses it.
-    pending_case: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,6 +38,8 @@ class Network:
     warnings: tuple[str, ...] = ()
     # Kinds of content that the file had and the model does not hold, for writers to report.
     unread: tuple[str, ...] = ()
+    # Of the file's bytes, where the reader was asked for it.
+    sha256: str | None = None
     # Every node after its parents.
     order: tuple[str, ...] = field(init=False)
 
@@ -99,7 +49,7 @@ class Network:
             problem = (
                 naming_problem(node.name, node.states, node.parents, self.nodes)
                 or self._table_problem(node)
-                or _elicitation_problem(node)
+                or content_problem(node)
             )
             if problem:
                 raise self.error(node, problem)
@@ -128,8 +78,30 @@ class Network:
         return any(node.table is None for node in self.nodes.values())
 
     def find(self, name: str) -> str:
-        """The node that a user means by `name`."""
-        return resolve(name, self.nodes, "node", file=self.file)
+        """The node that a user means by `name`, which may also be its title."""
+        return self.match(name) or resolve(name, self.nodes, "node", file=self.file)
+
+    def match(self, name: str) -> str | None:
+        """The one node with that name, else with that title. Case counts only to break a tie."""
+        if name in self.nodes:
+            return name
+        named, titled = (index.get(fold(name), []) for index in self._by_folded_text)
+        if not named and len(titled) > 1:
+            titled = [node for node in titled if self.nodes[node].drawing.title == name]
+        return (named or titled)[0] if len(named or titled) == 1 else None
+
+    def to_networkx(self) -> "networkx.DiGraph[str]":
+        """The graph. Each node has the attributes `states`, `parents`, `table` and `title`."""
+        import networkx
+
+        directed: networkx.DiGraph[str] = networkx.DiGraph(name=self.name)
+        for name, node in self.nodes.items():
+            title = node.drawing.title
+            directed.add_node(
+                name, states=node.states, parents=node.parents, table=node.table, title=title
+            )
+        directed.add_edges_from(self.edges)
+        return directed
 
     def select(self, names: Iterable[str] | str | None) -> list[str]:
         """The named nodes in file order, or all of them if none is named."""
@@ -181,6 +153,16 @@ class Network:
     def error(self, node: Node, problem: str) -> InputError:
         return InputError(f"node {quote(node.name)}: {problem}", file=self.file, line=node.line)
 
+    @cached_property
+    def _by_folded_text(self) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+        names: dict[str, list[str]] = {}
+        titles: dict[str, list[str]] = {}
+        for name, node in self.nodes.items():
+            names.setdefault(fold(name), []).append(name)
+            if node.drawing.title:
+                titles.setdefault(fold(" ".join(node.drawing.title.split())), []).append(name)
+        return names, titles
+
     def _table_problem(self, node: Node) -> str | None:
         if node.table is None:
             return None
@@ -209,70 +191,3 @@ def configuration(states: Mapping[str, Sequence[str]], row: int) -> Context:
         row, at = divmod(row, len(options))
         chosen.append(options[at])
     return dict(zip(states, reversed(chosen), strict=True))
-
-
-def naming_problem(
-    name: str, states: Sequence[str], parents: Sequence[str], nodes: Mapping[str, object]
-) -> str | None:
-    """What is wrong with the names that a node uses, if anything."""
-    if not name or "" in states:
-        return "a node or state has an empty name. Give it one."
-    for kind, names in (("state", states), ("parent", parents)):
-        if (repeat := first_repeat(names)) is not None:
-            return f"the {kind} {quote(repeat)} is repeated. List it once."
-    for parent in parents:
-        if parent not in nodes:
-            return f"unknown parent {quote(parent)}. {suggest(parent, nodes)}"
-    return None
-
-
-def _elicitation_problem(node: Node) -> str | None:
-    given = node.elicited
-    if given == NOTHING_ELICITED:
-        return None
-    if not node.parents:
-        return "a root has no diameter, strengths or cases. Give it parents, or remove them."
-    for parent in given.strengths:
-        if parent not in node.parents:
-            advice = suggest(parent, node.parents)
-            return f"it has a strength for {quote(parent)}, which is not its parent. {advice}"
-    for value in (*given.strengths.values(), given.diameter or 0):
-        if not 0 <= value <= 1:
-            return f"a strength or diameter of {value:g} is impossible. Use a value from 0 to 1."
-    return _cases_problem(node) or _proposition_5_problem(node)
-
-
-def _cases_problem(node: Node) -> str | None:
-    given = node.elicited
-    if given.best_case is None and given.worst_case is None:
-        return None
-    if given.best_case is None or given.worst_case is None:
-        return "best_case and worst_case go together. Give both."
-    if len({len(given.best_case), len(given.worst_case), len(node.states)} - {0}) > 1:
-        return "best_case and worst_case each need one probability per state."
-    apart = given.given_diameter or 0.0
-    if given.diameter is not None and abs(given.diameter - apart) > _AGREEMENT:
-        return (
-            f"its diameter is {given.diameter:g}, but its two cases are {apart:g} apart. "
-            "Keep one of the two."
-        )
-    return None
-
-
-def _proposition_5_problem(node: Node) -> str | None:
-    strengths, diameter = node.elicited.strengths, node.elicited.given_diameter
-    if diameter is None:
-        return None
-    for parent, strength in strengths.items():
-        if strength > diameter + _AGREEMENT:
-            return (
-                f"the strength of {quote(parent)}, {strength:g}, is above the diameter, "
-                f"{diameter:g}, which no table allows (Proposition 5). Revise one of them."
-            )
-    total = sum(strengths.values())
-    if len(strengths) == len(node.parents) and diameter > total + _AGREEMENT:
-        return (
-            f"the diameter, {diameter:g}, is above the sum of the strengths, {total:g}, "
-            "which no table allows (Proposition 5). Revise one of them."
-        )
-    return None

@@ -11,7 +11,8 @@ from bnsens.cli.job import Job
 from bnsens.errors import InputError
 from bnsens.formats.reading import read_network
 from bnsens.formats.source import read_text
-from bnsens.network import Elicited, Network, Node
+from bnsens.network import Network
+from bnsens.node import Elicited, Node
 from bnsens.workflows.answers import parse_distribution
 from bnsens.workflows.elicit import next_question
 from bnsens.workflows.resume import resume

@@ -10,15 +10,8 @@ from bnsens.formats.row_sums import ROUNDED, settle
 from bnsens.formats.tables import Recipe, Shape, Table
 from bnsens.limits import MAX_CELLS, MAX_NODES
 from bnsens.names import counted, listing, quote, suggest
-from bnsens.network import (
-    NOTHING_ELICITED,
-    Array,
-    Drawing,
-    Network,
-    Node,
-    Rescaling,
-    naming_problem,
-)
+from bnsens.network import Array, Network
+from bnsens.node import NOTHING_ELICITED, Drawing, Node, Rescaling, naming_problem
 
 Kind = Literal["chance", "decision", "utility"]
 

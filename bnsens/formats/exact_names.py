@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from urllib.parse import quote, unquote
 
 from bnsens.names import first_repeat
-from bnsens.network import Node
+from bnsens.node import Node
 
 
 def stand_ins(names: Iterable[str], make_legal: Callable[[str], str]) -> dict[str, str]:

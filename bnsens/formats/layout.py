@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bnsens.network import Drawing
+from bnsens.node import Drawing
 
 
 def mirrored(drawings: Sequence[Drawing]) -> list[Drawing]:

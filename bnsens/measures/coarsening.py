@@ -13,7 +13,8 @@ from math import prod
 import numpy as np
 
 from bnsens.measures.distance import blocks, distance, settled
-from bnsens.network import Array, Elicited, Network
+from bnsens.network import Array, Network
+from bnsens.node import Elicited
 
 Group = tuple[int, ...]
 GroupPair = tuple[Group, Group]

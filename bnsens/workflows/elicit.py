@@ -7,7 +7,8 @@ from bnsens.analyses.shared import check_fraction
 from bnsens.limits import ROUNDING
 from bnsens.measures.node_bound import node_bounds
 from bnsens.names import counted
-from bnsens.network import Network, Node
+from bnsens.network import Network
+from bnsens.node import Node
 from bnsens.result import Result, descending, significant
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from bnsens.errors import InputError
 from bnsens.names import quote
-from bnsens.network import NOTHING_ELICITED, Drawing, Network, Node
+from bnsens.network import Network
+from bnsens.node import NOTHING_ELICITED, Drawing, Node
 
 
 def resume(draft: Network, saved: Network) -> Network:

@@ -5,7 +5,7 @@ import pytest
 import bnsens
 from bnsens.measures import influence
 from bnsens.measures.ranks import best_ranks, spearman
-from bnsens.network import Elicited, Node
+from bnsens.node import Elicited, Node
 from tests import slow
 from tests.support import chain, column, network_of, pick_target, random_network
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import bnsens
-from bnsens.network import Elicited
+from bnsens.node import Elicited
 from bnsens.workflows.answers import parse_distribution
 from tests import slow
 from tests.support import column, network_of, pick_target, random_network, sample, strengths_of

@@ -5,7 +5,7 @@ from bnsens.formats.numbers import parse_point
 from bnsens.formats.tables import LabelledRows, Recipe, Shape, Table
 from bnsens.formats.tree import Fields
 from bnsens.names import quote
-from bnsens.network import Drawing
+from bnsens.node import Drawing
 
 
 def read(tree: Fields, builder: Builder) -> None:

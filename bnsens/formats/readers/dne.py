@@ -10,7 +10,7 @@ from bnsens.formats.scanner import SLASH_COMMENT, STRING, Scanner, Span, unquote
 from bnsens.formats.tables import Recipe, Shape, Table, from_outcomes, from_text
 from bnsens.limits import check_nesting
 from bnsens.names import quote
-from bnsens.network import Drawing
+from bnsens.node import Drawing
 
 _KINDS: dict[str, Kind] = {"nature": "chance", "decision": "decision", "utility": "utility"}
 _MODEL_FIELDS = ("kind", "discrete", "chance", "states", "parents", "probs", "functable", "title")

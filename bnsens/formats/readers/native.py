@@ -11,7 +11,8 @@ from bnsens.formats.numbers import parse_number, parse_numbers
 from bnsens.formats.tables import Recipe, Shape, Table, wrong_width
 from bnsens.formats.tree import Fields, check_version, describe, plain_data
 from bnsens.names import counted, quote
-from bnsens.network import Array, Drawing, Elicited
+from bnsens.network import Array
+from bnsens.node import Drawing, Elicited
 
 _NETWORK_KEYS = ("version", "name", "nodes", "meta")
 _NODE_KEYS = (

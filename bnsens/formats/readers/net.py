@@ -8,7 +8,7 @@ from bnsens.formats.numbers import parse_point
 from bnsens.formats.scanner import PERCENT_COMMENT, STRING, Scanner, Span, unquote, words
 from bnsens.formats.tables import Recipe, from_text
 from bnsens.names import rejoin
-from bnsens.network import Drawing
+from bnsens.node import Drawing
 
 _KINDS: dict[str, Kind] = {"node": "chance", "decision": "decision", "utility": "utility"}
 _NOT_READ = ("continuous", "function", "instance", "temporal")

@@ -8,7 +8,7 @@ from bnsens.formats.readers.noisy_max import noisy_max
 from bnsens.formats.tables import Order, Recipe, from_outcomes, from_text
 from bnsens.formats.xml_tree import Element
 from bnsens.names import quote, rejoin
-from bnsens.network import Drawing
+from bnsens.node import Drawing
 
 _TABLE_PARTS = {
     "cpt": ("probabilities",),

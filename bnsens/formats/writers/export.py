@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from bnsens.errors import InputError
 from bnsens.formats.exact_names import note, stand_ins
 from bnsens.names import listing, quote
-from bnsens.network import NOTHING_ELICITED, Array, Network, Node
+from bnsens.network import Array, Network
+from bnsens.node import NOTHING_ELICITED, Node
 
 Legalizer = Callable[[str], str]
 

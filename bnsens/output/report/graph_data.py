@@ -7,7 +7,8 @@ from typing import Any
 from bnsens.errors import LimitError
 from bnsens.limits import ROUNDING
 from bnsens.measures.distance import furthest_pair
-from bnsens.network import Network, Node
+from bnsens.network import Network
+from bnsens.node import Node
 from bnsens.output.cells import visible
 from bnsens.output.figures.dot import to_dot
 from bnsens.output.figures.figure import Box, Figure, Link
