@@ -1,0 +1,65 @@
+"""Finding the state that a user means: by its name, or by a number that it stands for."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from math import isnan
+
+from bnsens.errors import InputError
+from bnsens.names import fold, listing, quote, suggest
+from bnsens.node import Node
+
+
+def state_index(node: Node, text: str) -> int:
+    """The place of the state that `text` names, or else of the one that holds that number."""
+    if text in node.states:
+        return node.states.index(text)
+    folded = fold(text.strip())
+    found = [at for at, state in enumerate(node.states) if fold(state.strip()) == folded]
+    if not found and (number := _number(text)) is not None:
+        found = states_holding(node, number)
+        if not found and node.bounds:
+            raise InputError(
+                f"{text.strip()} is outside the range of node {quote(node.name)}. "
+                f"Give a state, or a number from {min(node.bounds):g} to {max(node.bounds):g}."
+            )
+    if len(found) == 1:
+        return found[0]
+    if found:
+        advice = f"Type one of {listing(node.states[at] for at in found)} exactly."
+        raise InputError(f"{quote(text)} fits several states of node {quote(node.name)}. {advice}")
+    raise InputError(
+        f"node {quote(node.name)} has no state {quote(text)}. {suggest(text, node.states)}"
+    )
+
+
+def states_holding(node: Node, number: float) -> list[int]:
+    """The places of the states whose interval, value or numeric name fits the number."""
+    if node.bounds:
+        at = interval_index(node.bounds, number)
+        return [] if at is None else [at]
+    # A name wins here too: 1.0 is the state "1", even where another state has the value 1.
+    for values in (map(_number, node.states), node.values or ()):
+        if found := [at for at, value in enumerate(values) if value == number]:
+            return found
+    return []
+
+
+def interval_index(bounds: Sequence[float], number: float) -> int | None:
+    """The interval that holds a number. Each holds its lower bound, and the highest its upper.
+
+    An interval with no width holds its one point, ahead of its neighbour.
+    """
+    fitting = [
+        (low != high, number == high, at)
+        for at, (low, high) in enumerate(map(sorted, pairwise(bounds)))
+        if low <= number <= high
+    ]
+    return min(fitting)[2] if fitting else None
+
+
+def _number(text: str) -> float | None:
+    try:
+        number = float(text)
+    except ValueError:
+        return None
+    return None if isnan(number) or "_" in text else number
