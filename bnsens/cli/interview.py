@@ -10,7 +10,7 @@ from bnsens.cli import status
 from bnsens.cli.job import Job
 from bnsens.errors import InputError
 from bnsens.formats.reading import read_network
-from bnsens.formats.source import read_text
+from bnsens.formats.syntax.source import read_text
 from bnsens.network import Network
 from bnsens.node import Elicited, Node
 from bnsens.workflows.answers import parse_distribution

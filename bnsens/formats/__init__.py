@@ -1,1 +1,5 @@
-"""Reading and writing network files. A module for a format is imported only when it is met."""
+"""Reading and writing files. A module for a format is imported only when it is met.
+
+The modules here choose a format. `readers` use `syntax` to take the text apart, and `building` to
+make a network of it.
+"""

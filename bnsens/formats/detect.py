@@ -5,8 +5,8 @@ import re
 from bnsens.errors import InputError
 from bnsens.formats.catalog import unread_format
 
-_LEADING = re.compile(r"(?:\s++|(?://|%|#)[^\n]*+|/\*.*?\*/)*+", re.S)
-_GAP = r"(?:\s|//[^\n]*+|%[^\n]*+)*+"
+_LEADING = re.compile(r"(?:\s++|(?://|%|#)[^\n]*+|/\*.*?\*/)*", re.S)
+_GAP = r"(?>(?:\s++|//[^\n]*+|%[^\n]*+)*)"
 
 # Tried in order on what follows the leading comments. The patterns compile only when reached.
 _OPENINGS = (

@@ -5,7 +5,6 @@ import warnings
 
 from bnsens.errors import BnsensWarning
 from bnsens.formats.reading import read_network
-from bnsens.formats.writing import write_network
 from bnsens.network import Network
 
 
@@ -33,5 +32,7 @@ def save(network: Network, path: str | os.PathLike[str]) -> None:
 
     Whatever the format cannot hold is a `BnsensWarning`.
     """
+    from bnsens.formats.writing import write_network
+
     for message in write_network(network, os.fspath(path)):
         warnings.warn(message, BnsensWarning, stacklevel=2)

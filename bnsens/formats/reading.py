@@ -3,27 +3,14 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import import_module
 
 from bnsens.errors import BnsensError
-from bnsens.formats.builder import Builder
+from bnsens.formats.building.builder import Builder
 from bnsens.formats.catalog import READ
 from bnsens.formats.detect import detect, refuse_merge_conflict
-from bnsens.formats.source import STDIN, display_name, read_text
+from bnsens.formats.syntax.source import STDIN, decode_text, display_name, read_bytes
 from bnsens.names import resolve
 from bnsens.network import Network
-
-# The formats whose text is first parsed into a tree share a way in.
-_TREE_FORMATS = {
-    "xml": "xml_formats",
-    "xdsl": "xml_formats",
-    "xmlbif": "xml_formats",
-    "braces": "data_formats",
-    "json": "data_formats",
-    "yaml": "data_formats",
-    "jgum": "data_formats",
-    "bayesjs": "data_formats",
-}
 
 
 def read_network(
@@ -33,26 +20,56 @@ def read_network(
     encoding: str | None = None,
     normalize: bool = False,
     warn_of_tables: bool = True,
+    fingerprint: bool = False,
 ) -> Network:
     """The network in a file, or on standard input if `path` is `-`.
 
     `warn_of_tables` can be turned off by a caller that reports rescaled and missing tables itself.
+    `fingerprint` sets `sha256`, from the bytes as they are stored.
     """
     chosen = input_format and resolve(input_format, READ, "input format")
     builder = Builder(display_name(path), normalize=normalize)
     with errors_in(builder.file):
-        text, warnings = read_text(path, encoding)
+        data = read_bytes(path)
+        if fingerprint:
+            import hashlib
+
+            builder.sha256 = hashlib.sha256(data).hexdigest()
+        text, warnings = decode_text(data, encoding)
+        del data
         for warning in warnings:
             builder.warn(warning)
         refuse_merge_conflict(text)
-        name = chosen or detect(text)
-        reader = import_module(f"bnsens.formats.readers.{_TREE_FORMATS.get(name, name)}")
-        if name in _TREE_FORMATS:
-            reader.read(text, builder, name)
-        else:
-            reader.read(text, builder)
+        _read_as(chosen or detect(text), text, builder)
         stem = os.path.splitext(os.path.basename(path).removesuffix(".gz"))[0]
         return builder.build("network" if path == STDIN else stem, warn_of_tables)
+
+
+def _read_as(name: str, text: str, builder: Builder) -> None:
+    if name == "bif":
+        from bnsens.formats.readers import bif
+
+        bif.read(text, builder)
+    elif name == "net":
+        from bnsens.formats.readers import net
+
+        net.read(text, builder)
+    elif name == "dne":
+        from bnsens.formats.readers import dne
+
+        dne.read(text, builder)
+    elif name == "dsc":
+        from bnsens.formats.readers import dsc
+
+        dsc.read(text, builder)
+    elif name in ("xml", "xdsl", "xmlbif"):
+        from bnsens.formats.readers import xml_formats
+
+        xml_formats.read(text, builder, name)
+    else:
+        from bnsens.formats.readers import data_formats
+
+        data_formats.read(text, builder, name)
 
 
 @contextmanager

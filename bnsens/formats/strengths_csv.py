@@ -5,9 +5,9 @@ import io
 from collections.abc import Iterator
 
 from bnsens.errors import InputError, locate
-from bnsens.formats.numbers import parse_number
 from bnsens.formats.reading import errors_in
-from bnsens.formats.source import display_name, read_text
+from bnsens.formats.syntax.numbers import parse_number
+from bnsens.formats.syntax.source import display_name, read_text
 from bnsens.graph import Edge
 from bnsens.names import quote, resolve
 from bnsens.network import Network

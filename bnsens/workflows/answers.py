@@ -3,8 +3,8 @@
 import re
 
 from bnsens.errors import InputError
-from bnsens.formats.numbers import parse_number
-from bnsens.formats.row_sums import ROUNDED
+from bnsens.formats.building.row_sums import ROUNDED
+from bnsens.formats.syntax.numbers import parse_number
 from bnsens.names import counted, quote
 from bnsens.result import significant
 

@@ -6,7 +6,7 @@ import re
 import pytest
 
 import bnsens
-from bnsens.formats.builder import Builder
+from bnsens.formats.building.builder import Builder
 from bnsens.formats.readers import bif, bif_fast
 from bnsens.formats.writing import write_network
 from tests.formats.harbour import HARBOUR, TEXTS, noisy_or

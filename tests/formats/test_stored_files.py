@@ -1,5 +1,7 @@
 """Files of every released format version open, whole."""
 
+import gzip
+import hashlib
 import json
 from pathlib import Path
 
@@ -50,3 +52,11 @@ def test_a_version_1_configuration(run):
         *(("warning", "expect", name) for name in ("cost", "smoke -> cough", "smoke", "cough")),
     }
     assert len(rows) == 8
+
+
+def test_the_fingerprint_is_of_the_bytes_as_stored(tmp_path):
+    path = tmp_path / "one.yaml.gz"
+    path.write_bytes(gzip.compress(b"nodes:\r\n- {name: a}\r\n"))
+    expected = hashlib.sha256(path.read_bytes()).hexdigest()
+    assert read_network(str(path), fingerprint=True).sha256 == expected
+    assert read_network(str(path)).sha256 is None

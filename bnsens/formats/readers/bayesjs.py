@@ -1,9 +1,9 @@
 """The JSON of bayesjs and its editor."""
 
-from bnsens.formats.builder import Builder
-from bnsens.formats.numbers import parse_point
-from bnsens.formats.tables import LabelledRows, Recipe, Shape, Table
-from bnsens.formats.tree import Fields
+from bnsens.formats.building.builder import Builder
+from bnsens.formats.building.tables import LabelledRows, Recipe, Shape, Table
+from bnsens.formats.syntax.numbers import parse_point
+from bnsens.formats.syntax.tree import Fields
 from bnsens.names import quote
 from bnsens.node import Drawing
 

@@ -6,23 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnsens.formats.builder import Builder
+from bnsens.formats.building.builder import Builder
+from bnsens.formats.building.tables import LabelledRows, Recipe, Shape, Table, from_text, one_row
 from bnsens.formats.readers import bif_fast
 from bnsens.formats.readers.properties import read_property
-from bnsens.formats.scanner import SLASH_COMMENT, STRING, Scanner, Span, unquote
-from bnsens.formats.tables import LabelledRows, Recipe, Shape, Table, from_text, one_row
+from bnsens.formats.syntax.scanner import SLASH_COMMENT, STRING, Scanner, Span, unquote
 from bnsens.names import counted
 
 # A quote opens a string only at the start of a word, so that a state may be 5" or Don't.
-_QUOTED = r'(?<![^\s,({|=])"(?:[^"\\\n]++|\\.)*+"'
+_QUOTED = r'(?<![^\s,({|=])"(?>(?:[^"\\\n]++|\\.)*)"'
 _PIECE = rf"(?:{_QUOTED}|{SLASH_COMMENT}|(?s:.))"
-_BLANK = rf"(?:\s|{SLASH_COMMENT})*+"
+_BLANK = rf"(?>(?:\s++|{SLASH_COMMENT})*)"
 # Bare names may hold brackets, so each list ends at the first bracket that the right thing follows.
-_NAME = rf"((?:{_QUOTED}|{SLASH_COMMENT}|[^{{}};])*+)\{{"
+_NAME = rf'((?>(?:[^{{}};"/]++|{_QUOTED}|{SLASH_COMMENT}|["/])*))\{{'
 _STATES = rf"\{{((?>{_PIECE})*?)\}}{_BLANK}(?:;|(?=\}}))"
 _HEADER = rf"\(((?>{_PIECE})*?)\){_BLANK}\{{"
-_ROW = rf"\(((?>{_PIECE})*?)\)((?:[^;()/\"]++|{SLASH_COMMENT}|/)*+);"
-_PROPERTY = rf"((?:{_QUOTED}|[^;])*+);"
+_ROW = rf"\(((?>{_PIECE})*?)\)((?>(?:[^;()/\"]++|{SLASH_COMMENT}|/)*));"
+_PROPERTY = rf'((?>(?:[^;"]++|{_QUOTED}|")*));'
 
 
 class _Definition(NamedTuple):
@@ -112,14 +112,14 @@ def _readings(text: str) -> Iterator[list[str]]:
     """The ways to split a list whose bare names may hold spaces or commas, likeliest first."""
     if not text:
         yield []
-    elif re.fullmatch(rf"(?:{STRING}|[\s,])*+", text):
+    elif re.fullmatch(rf"(?>(?:{STRING}|[\s,]++)*)", text):
         yield [unquote(word) for word in re.findall(STRING, text)]
     else:
         for item in (
-            rf"(?:{_QUOTED}|[^,])++",
-            rf"(?:{_QUOTED}|[(\[][^()\[\]]*+[)\]\[]|[^,])++",
-            rf"(?:{_QUOTED}|[^,]|,(?=\S))++",
-            rf"(?:{_QUOTED}|[^\s,])++",
+            rf"(?:{_QUOTED}|[^,])+",
+            rf"(?:{_QUOTED}|[(\[][^()\[\]]*+[)\]\[]|[^,])+",
+            rf"(?:{_QUOTED}|[^,]|,(?=\S))+",
+            rf"(?:{_QUOTED}|[^\s,])+",
         ):
             yield [unquote(word.strip()) for word in re.findall(item, text)]
 

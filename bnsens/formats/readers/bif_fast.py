@@ -11,10 +11,10 @@ from math import prod
 
 import numpy as np
 
-from bnsens.formats.builder import Builder
-from bnsens.formats.numbers import parse_rows
-from bnsens.formats.scanner import Scanner
-from bnsens.formats.tables import Recipe, Table, first_fastest_positions
+from bnsens.formats.building.builder import Builder
+from bnsens.formats.building.tables import Recipe, Table, first_fastest_positions
+from bnsens.formats.syntax.numbers import parse_rows
+from bnsens.formats.syntax.scanner import Scanner
 from bnsens.network import Array, Indices
 
 _VARIABLE = re.compile(

@@ -4,10 +4,10 @@ import re
 from typing import Any
 
 from bnsens.errors import InputError
-from bnsens.formats.builder import Builder
+from bnsens.formats.building.builder import Builder
 from bnsens.formats.catalog import NATIVE, NotANetworkError, unread_format
 from bnsens.formats.readers import bayesjs, jgum, native
-from bnsens.formats.tree import Fields, SpellingLostError
+from bnsens.formats.syntax.tree import Fields, SpellingLostError
 
 _READERS = {"native": native.read, "jgum": jgum.read, "bayesjs": bayesjs.read}
 
@@ -15,11 +15,11 @@ _READERS = {"native": native.read, "jgum": jgum.read, "bayesjs": bayesjs.read}
 def read(text: str, builder: Builder, expected: str) -> None:
     # JSON quotes its keys and has no comments; without them, braces are YAML's flow style.
     if expected == "yaml" or (expected == "braces" and re.match(r"\s*(?:#|\{\s*[a-z#])", text)):
-        from bnsens.formats.yaml_tree import parse_yaml
+        from bnsens.formats.syntax.yaml_tree import parse_yaml
 
         _read_tree(parse_yaml(text), builder, expected, "YAML")
         return
-    from bnsens.formats.json_tree import parse_json
+    from bnsens.formats.syntax.json_tree import parse_json
 
     try:
         _read_tree(parse_json(text), builder, expected, "JSON")

@@ -4,10 +4,10 @@ import re
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from bnsens.formats.builder import Builder, Entry, Kind, unsupported_node
-from bnsens.formats.numbers import parse_point
-from bnsens.formats.scanner import SLASH_COMMENT, STRING, Scanner, Span, unquote, words
-from bnsens.formats.tables import Recipe, Shape, Table, from_outcomes, from_text
+from bnsens.formats.building.builder import Builder, Entry, Kind, unsupported_node
+from bnsens.formats.building.tables import Recipe, Shape, Table, from_outcomes, from_text
+from bnsens.formats.syntax.numbers import parse_point
+from bnsens.formats.syntax.scanner import SLASH_COMMENT, STRING, Scanner, Span, unquote, words
 from bnsens.limits import check_nesting
 from bnsens.names import quote
 from bnsens.node import Drawing

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from bnsens.formats.builder import Builder
-from bnsens.formats.numbers import parse_point
-from bnsens.formats.scanner import SLASH_COMMENT, STRING, Scanner, Span, unquote, words
-from bnsens.formats.tables import LabelledRows, Recipe, Shape, Table
+from bnsens.formats.building.builder import Builder
+from bnsens.formats.building.tables import LabelledRows, Recipe, Shape, Table
+from bnsens.formats.syntax.numbers import parse_point
+from bnsens.formats.syntax.scanner import SLASH_COMMENT, STRING, Scanner, Span, unquote, words
 from bnsens.names import counted, quote
 
 # bnlearn writes node names bare, spaces, brackets and all.
-_NAME = rf"{STRING}|(?:(?!{SLASH_COMMENT})[^{{}}()|,;\n]|\([^()\n]*\))++"
+_NAME = rf"{STRING}|(?:(?!{SLASH_COMMENT})[^{{}}()|,;\n]|\([^()\n]*\))+"
 
 
 def read(text: str, builder: Builder) -> None:

@@ -5,12 +5,12 @@ from itertools import pairwise
 from typing import Any
 
 from bnsens.errors import LimitError
-from bnsens.formats.builder import Builder, unsupported_node
+from bnsens.formats.building.builder import Builder, unsupported_node
+from bnsens.formats.building.tables import Recipe, Table, arrange
 from bnsens.formats.catalog import unread_format
-from bnsens.formats.numbers import parse_number
 from bnsens.formats.readers.native import bulk_numbers
-from bnsens.formats.tables import Recipe, Table, arrange
-from bnsens.formats.tree import Fields
+from bnsens.formats.syntax.numbers import parse_number
+from bnsens.formats.syntax.tree import Fields
 from bnsens.names import quote
 
 # A range such as `[1,1000000000]` takes a few bytes to write and gigabytes to name.

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from bnsens.formats.builder import Builder, Entry
+from bnsens.formats.building.builder import Builder, Entry
+from bnsens.formats.building.tables import Recipe, Shape, Table, wrong_width
 from bnsens.formats.catalog import NATIVE_VERSION
-from bnsens.formats.numbers import parse_number, parse_numbers
-from bnsens.formats.tables import Recipe, Shape, Table, wrong_width
-from bnsens.formats.tree import Fields, check_version, describe, plain_data
+from bnsens.formats.syntax.numbers import parse_number, parse_numbers
+from bnsens.formats.syntax.tree import Fields, check_version, describe, plain_data
 from bnsens.names import counted, quote
 from bnsens.network import Array
 from bnsens.node import Drawing, Elicited

@@ -2,18 +2,18 @@
 
 import re
 
-from bnsens.formats.builder import EXACT_NAMES, Builder, Kind, unsupported_node
-from bnsens.formats.layout import mirrored
-from bnsens.formats.numbers import parse_point
-from bnsens.formats.scanner import PERCENT_COMMENT, STRING, Scanner, Span, unquote, words
-from bnsens.formats.tables import Recipe, from_text
+from bnsens.formats.building.builder import EXACT_NAMES, Builder, Kind, unsupported_node
+from bnsens.formats.building.layout import mirrored
+from bnsens.formats.building.tables import Recipe, from_text
+from bnsens.formats.syntax.numbers import parse_point
+from bnsens.formats.syntax.scanner import PERCENT_COMMENT, STRING, Scanner, Span, unquote, words
 from bnsens.names import rejoin
 from bnsens.node import Drawing
 
 _KINDS: dict[str, Kind] = {"node": "chance", "decision": "decision", "utility": "utility"}
 _NOT_READ = ("continuous", "function", "instance", "temporal")
 _KEYWORD = rf"(?i:potential|net|discrete|{'|'.join((*_KINDS, *_NOT_READ))})(?!\w)"
-_BLANK = rf"(?:\s|{PERCENT_COMMENT})*+"
+_BLANK = rf"(?>(?:\s++|{PERCENT_COMMENT})*)"
 # pyAgrum writes states bare, and its intervals hold semicolons and brackets.
 _STATES = rf"\(((?>{STRING}|{PERCENT_COMMENT}|(?s:.))*?)\){_BLANK};"
 # On one line and without quotes, a % that ends a word is part of it.

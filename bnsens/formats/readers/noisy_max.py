@@ -1,10 +1,10 @@
 """Expanding XDSL's noisy-MAX gates into tables."""
 
-from bnsens.formats.builder import Builder
-from bnsens.formats.numbers import parse_numbers
-from bnsens.formats.row_sums import SILENT
-from bnsens.formats.tables import Recipe, Shape, Table
-from bnsens.formats.xml_tree import Element
+from bnsens.formats.building.builder import Builder
+from bnsens.formats.building.row_sums import SILENT
+from bnsens.formats.building.tables import Recipe, Shape, Table
+from bnsens.formats.syntax.numbers import parse_numbers
+from bnsens.formats.syntax.xml_tree import Element
 from bnsens.names import counted, quote
 from bnsens.network import Array
 

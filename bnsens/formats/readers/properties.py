@@ -1,8 +1,8 @@
 """The free-text `key = value` properties of BIF and XMLBIF."""
 
-from bnsens.formats.builder import EXACT_NAMES, Builder, Entry
-from bnsens.formats.numbers import parse_point
-from bnsens.formats.scanner import unquote, words
+from bnsens.formats.building.builder import EXACT_NAMES, Builder, Entry
+from bnsens.formats.syntax.numbers import parse_point
+from bnsens.formats.syntax.scanner import unquote, words
 
 
 def read_property(text: str, entry: Entry, builder: Builder) -> None:

@@ -2,11 +2,17 @@
 
 from collections.abc import Sequence
 
-from bnsens.formats.builder import EXACT_NAMES, Builder, Entry, check_node_count, unsupported_node
-from bnsens.formats.numbers import parse_point
+from bnsens.formats.building.builder import (
+    EXACT_NAMES,
+    Builder,
+    Entry,
+    check_node_count,
+    unsupported_node,
+)
+from bnsens.formats.building.tables import Order, Recipe, from_outcomes, from_text
 from bnsens.formats.readers.noisy_max import noisy_max
-from bnsens.formats.tables import Order, Recipe, from_outcomes, from_text
-from bnsens.formats.xml_tree import Element
+from bnsens.formats.syntax.numbers import parse_point
+from bnsens.formats.syntax.xml_tree import Element
 from bnsens.names import quote, rejoin
 from bnsens.node import Drawing
 

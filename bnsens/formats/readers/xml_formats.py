@@ -1,9 +1,9 @@
 """The way in for XML, whose root element tells the format."""
 
-from bnsens.formats.builder import Builder
+from bnsens.formats.building.builder import Builder
 from bnsens.formats.catalog import READ, NotANetworkError, unread_format
 from bnsens.formats.readers import xdsl, xmlbif
-from bnsens.formats.xml_tree import parse_xml
+from bnsens.formats.syntax.xml_tree import parse_xml
 
 _ROOTS = {"smile": "xdsl", "bif": "xmlbif"}
 

@@ -1,9 +1,9 @@
 """XMLBIF 0.2 and 0.3."""
 
-from bnsens.formats.builder import Builder, Kind, unsupported_node
+from bnsens.formats.building.builder import Builder, Kind, unsupported_node
+from bnsens.formats.building.tables import Order, from_text
 from bnsens.formats.readers.properties import read_property
-from bnsens.formats.tables import Order, from_text
-from bnsens.formats.xml_tree import Element
+from bnsens.formats.syntax.xml_tree import Element
 
 _KINDS: dict[str, Kind] = {
     "nature": "chance",

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from itertools import product
 
-from bnsens.formats.builder import EXACT_NAMES
-from bnsens.formats.tables import first_fastest_positions
+from bnsens.formats.building.builder import EXACT_NAMES
+from bnsens.formats.building.tables import first_fastest_positions
 from bnsens.formats.writers.export import (
     Export,
     coordinate,

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 
 from bnsens.errors import InputError
-from bnsens.formats.exact_names import note, stand_ins
+from bnsens.formats.building.exact_names import note, stand_ins
 from bnsens.names import listing, quote
 from bnsens.network import Array, Network
 from bnsens.node import NOTHING_ELICITED, Node

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import accumulate
 from operator import mul
 
-from bnsens.formats.builder import EXACT_NAMES
-from bnsens.formats.layout import mirrored
+from bnsens.formats.building.builder import EXACT_NAMES
+from bnsens.formats.building.layout import mirrored
 from bnsens.formats.writers.export import Export, free_text, identifier, quoted, row_texts
 from bnsens.network import Array
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from bnsens import graph
-from bnsens.formats.builder import EXACT_NAMES
+from bnsens.formats.building.builder import EXACT_NAMES
 from bnsens.formats.writers.export import Export, identifier, row_texts, xml_text
 from bnsens.names import listing
 from bnsens.network import Network

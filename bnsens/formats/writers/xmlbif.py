@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from bnsens.formats.builder import EXACT_NAMES
+from bnsens.formats.building.builder import EXACT_NAMES
 from bnsens.formats.writers.export import Export, coordinate, quoted, row_texts, xml_safe, xml_text
 
 

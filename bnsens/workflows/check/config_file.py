@@ -5,9 +5,9 @@ from math import inf, isfinite
 
 from bnsens.errors import InputError
 from bnsens.formats.reading import errors_in
-from bnsens.formats.source import read_text
-from bnsens.formats.tree import Fields, check_version
-from bnsens.formats.yaml_tree import parse_yaml
+from bnsens.formats.syntax.source import read_text
+from bnsens.formats.syntax.tree import Fields, check_version
+from bnsens.formats.syntax.yaml_tree import parse_yaml
 from bnsens.names import quote, suggest
 from bnsens.workflows.check.config import (
     DEFAULT_LEVELS,

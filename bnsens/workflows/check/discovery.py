@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from bnsens.errors import BnsensError, InputError
 from bnsens.formats.catalog import unpacked_extension
-from bnsens.formats.source import read_text
+from bnsens.formats.syntax.source import read_text
 
 _NETWORK_EXTENSIONS = (
     *(".bif", ".xdsl", ".xmlbif", ".xbif", ".bifxml"),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from bnsens.errors import BnsensError, InputError, LimitError
 from bnsens.files import same_file
 from bnsens.formats.catalog import NotANetworkError
-from bnsens.formats.source import display_name
+from bnsens.formats.syntax.source import display_name
 from bnsens.names import counted, quote
 from bnsens.network import Network
 from bnsens.progress import track

@@ -9,7 +9,8 @@ from bnsens.names import quote
 
 SLASH_COMMENT = r"//[^\n]*+|/\*(?s:.*?)(?:\*/|\Z)"
 PERCENT_COMMENT = r"%[^\n]*+"
-STRING = r'"(?:[^"\\]++|\\(?s:.))*+"'
+# Early releases of Python 3.11 mishandle a possessive repeat of a group, so these are atomic.
+STRING = r'"(?>(?:[^"\\]++|\\(?s:.))*)"'
 
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r", '"': '"', "\\": "\\", "\n": ""}
 
@@ -30,7 +31,7 @@ class Scanner:
         self.comment = comment
         # The node being read, for messages.
         self.node: str | None = None
-        self._blank = re.compile(rf"(?:\s++|{comment})*+")
+        self._blank = re.compile(rf"(?:\s++|{comment})*")
         self._counted = 0
         self._line = 1
 
@@ -77,20 +78,22 @@ class Scanner:
 
     def name(self) -> str:
         """A quoted name, or a bare one that runs to the next space or punctuation."""
-        word = self.take(rf'{STRING}|(?:(?!{self.comment})[^\s{{}}()=;,|"])++', "a name")[0]
+        word = self.take(rf'{STRING}|(?:(?!{self.comment})[^\s{{}}()=;,|"])+', "a name")[0]
         return unquote(word)
 
     def numbers(self) -> Span:
         """What stands before the next semicolon, without comments."""
         line = self.line
-        found = self.take(rf"((?:[^;/%{{}}]++|{self.comment}|[/%])*+);", "numbers that end in ';'")
+        found = self.take(
+            rf"((?>(?:[^;/%{{}}]++|{self.comment}|[/%])*));", "numbers that end in ';'"
+        )
         return Span(self.without_comments(found[1]), line)
 
     def value(self) -> Span:
         """What stands before the next semicolon outside strings and braces, without comments."""
         line, start, depth = self.line, self.position, 0
         while True:
-            self.match(rf'(?:[^;"/%{{}}]++|{STRING}|{self.comment}|[/%])*+')
+            self.match(rf'(?:[^;"/%{{}}]++|{STRING}|{self.comment}|[/%])*')
             if depth == 0 and self.accept(";"):
                 return Span(self.without_comments(self.text[start : self.position - 1]), line)
             mark = self.take(r"[;{}]" if depth else r"\{", "';'")[0]

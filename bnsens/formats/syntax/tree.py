@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from bnsens.errors import InputError
-from bnsens.formats.numbers import parse_number
+from bnsens.formats.syntax.numbers import parse_number
 from bnsens.names import quote, suggest
 
 

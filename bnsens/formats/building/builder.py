@@ -6,8 +6,8 @@ from typing import Any, Literal
 import numpy as np
 
 from bnsens.errors import InputError, LimitError, locate
-from bnsens.formats.row_sums import ROUNDED, settle
-from bnsens.formats.tables import Recipe, Shape, Table
+from bnsens.formats.building.row_sums import ROUNDED, settle
+from bnsens.formats.building.tables import Recipe, Shape, Table
 from bnsens.limits import MAX_CELLS, MAX_NODES
 from bnsens.names import counted, listing, quote, suggest
 from bnsens.network import Array, Network
@@ -47,6 +47,7 @@ class Builder:
         self.normalize = normalize
         self.name: str | None = None
         self.meta: Any = None
+        self.sha256: str | None = None
         self.entries: dict[str, Entry] = {}
         # Only the native format has drafts on purpose; elsewhere a missing table is worth a word.
         self.expects_drafts = False
@@ -96,7 +97,7 @@ class Builder:
         if warn_of_tables:
             self._warn_of_tables(nodes)
         if any(entry.exact_names for entry in entries):
-            from bnsens.formats.exact_names import restore
+            from bnsens.formats.building.exact_names import restore
 
             nodes = restore(nodes, {e.name: e.exact_names for e in entries if e.exact_names})
         return Network(
@@ -106,6 +107,7 @@ class Builder:
             self.meta,
             tuple(self._warnings),
             tuple(sorted(self.unread)),
+            self.sha256,
         )
 
     def _probabilistic_entries(self) -> list[Entry]:

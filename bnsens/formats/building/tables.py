@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from bnsens.errors import InputError
-from bnsens.formats.numbers import line_of_number, parse_numbers, parse_rows
+from bnsens.formats.syntax.numbers import line_of_number, parse_numbers, parse_rows
 from bnsens.names import context_text, counted, quote, suggest
 from bnsens.network import Array, Indices, configuration
 

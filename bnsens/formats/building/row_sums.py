@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bnsens.formats.tables import Shape, Table
+from bnsens.formats.building.tables import Shape, Table
 from bnsens.network import Array
 from bnsens.node import Rescaling
 

@@ -33,7 +33,11 @@ def display_name(path: str) -> str:
 
 def read_text(path: str, encoding: str | None = None) -> tuple[str, list[str]]:
     """A file's text with `\\n` line ends, and a warning if its encoding had to be guessed."""
-    data = _read_bytes(path)
+    return decode_text(read_bytes(path), encoding)
+
+
+def decode_text(stored: bytes, encoding: str | None) -> tuple[str, list[str]]:
+    data = _unpack(stored) if stored.startswith(b"\x1f\x8b") else stored
     text, warnings = (_decode(data, encoding), []) if encoding else _detect_and_decode(data)
     if "\r" in text:
         text = re.sub(r"\r+\n|\r", "\n", text)
@@ -41,7 +45,8 @@ def read_text(path: str, encoding: str | None = None) -> tuple[str, list[str]]:
     return text.lstrip("\ufeff").rstrip("\x1a\0"), warnings
 
 
-def _read_bytes(path: str) -> bytes:
+def read_bytes(path: str) -> bytes:
+    """The bytes as they are stored."""
     try:
         if path == STDIN:
             data = _read_capped(sys.stdin.buffer)
@@ -53,7 +58,7 @@ def _read_bytes(path: str) -> bytes:
                 data = _read_capped(stream)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}. Check the path.") from None
-    return _unpack(data) if data.startswith(b"\x1f\x8b") else data
+    return data
 
 
 def _read_capped(stream: BinaryIO) -> bytes:

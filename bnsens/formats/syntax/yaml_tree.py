@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from bnsens.errors import InputError, LimitError
-from bnsens.formats.tree import Fields, Items, Plain
+from bnsens.formats.syntax.tree import Fields, Items, Plain
 from bnsens.limits import MAX_BYTES, MAX_CELLS, check_nesting
 
 _MERGE = "<<"

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from bnsens.errors import InputError
-from bnsens.formats.scanner import SLASH_COMMENT, STRING, Scanner
-from bnsens.formats.tree import Fields, Plain
+from bnsens.formats.syntax.scanner import SLASH_COMMENT, STRING, Scanner
+from bnsens.formats.syntax.tree import Fields, Plain
 from bnsens.limits import check_nesting
 
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
