@@ -4,6 +4,7 @@ Axis order, everywhere: a table has one row per configuration of the parents, th
 changing fastest, and one column per state of the node.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -72,6 +73,16 @@ class Network:
     @cached_property
     def edges(self) -> tuple[tuple[str, str], ...]:
         return tuple((p, name) for name, parents in self.parents.items() for p in parents)
+
+    @cached_property
+    def titles(self) -> Mapping[str, str]:
+        """What to call each node for people: its title, with its name where two would be alike."""
+        plain = {
+            name: " ".join((node.drawing.title or "").split()) or name
+            for name, node in self.nodes.items()
+        }
+        uses = Counter(plain.values())
+        return {n: t if uses[t] == 1 or t == n else f"{t} ({n})" for n, t in plain.items()}
 
     @cached_property
     def is_draft(self) -> bool:

@@ -1,14 +1,29 @@
 """The one type that every analysis returns and every renderer takes."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, overload
+from math import inf
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
+
+from bnsens import readable
 
 if TYPE_CHECKING:
     from bnsens.network import Network
 
 Record = tuple[Any, ...]
+
+_NOTEBOOK_ROWS = 50
+
+
+class Span(NamedTuple):
+    """The columns between which each row's bar runs, and the current answer that it surrounds."""
+
+    start: str
+    end: str
+    centre: float
+    # Whether it matters on which side each end lies.
+    is_directed: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +47,12 @@ class Result:
     guide: str = ""
     # Sentences for people, where the summary is for programs.
     notes: tuple[str, ...] = ()
+    # Sentences that answer the question, and so stand before the rows.
+    lead: tuple[str, ...] = ()
+    # The columns that a table for people shows, if not all. `entry` joins node, row and state.
+    brief: tuple[str, ...] = ()
+    span: Span | None = None
+    shows_titles: bool = False
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
@@ -40,6 +61,44 @@ class Result:
     @property
     def heading(self) -> str:
         return f"{self.title} ({self.network.name})" if self.network else self.title
+
+    def ranked_by(self, column: str, *, missing: float = -inf) -> "Result":
+        """The rows by falling value of a column, ties in the order given."""
+        at = self.columns.index(column)
+
+        def key(record: Record) -> float:
+            return -(missing if record[at] is None else significant(record[at]))
+
+        return replace(self, records=sorted(self.records, key=key))
+
+    def for_people(self, *, whole: bool = False) -> "Result":
+        """The rows as a table shows them. `whole` keeps the columns that `brief` leaves out."""
+        rows, columns = self.rows, self.columns
+        if self.shows_titles and self.network:
+            rows = [readable.with_titles(row, self.network.titles) for row in rows]
+        if "entry" in self.brief:
+            rows = [{**row, "entry": readable.entry_of(row)} for row in rows]
+            columns = ("entry", *(c for c in columns if c not in readable.ENTRY_PARTS))
+        if self.brief:
+            ends = [(row[self.span.start], row[self.span.end]) for row in rows] if self.span else []
+            gap = max((abs(a - b) for a, b in ends if None not in (a, b)), default=1.0)
+            rows = [readable.with_digits(row, gap) for row in rows]
+            columns = columns if whole else self.brief
+        records = [tuple(row[column] for column in columns) for row in rows]
+        return replace(self, columns=columns, records=records, brief=(), shows_titles=False)
+
+    def _repr_html_(self) -> str:
+        """A notebook shows this in place of the plain representation."""
+        from bnsens.html_table import html_rows, html_text
+
+        shown = replace(self, records=self.records[:_NOTEBOOK_ROWS]).for_people(whole=True)
+        cut = f"The first {_NOTEBOOK_ROWS} of {len(self.records):,} rows. All are in .rows."
+        notes = (*[cut] * (len(self.records) > _NOTEBOOK_ROWS), *self.notes, *self.warnings)
+        before, after = ([f"<p>{html_text(s)}</p>" for s in part] for part in (self.lead, notes))
+        opening = f"<table>\n<caption>{html_text(self.heading)}</caption>"
+        return "\n".join(
+            [*before, opening, *html_rows(shown.columns, shown.records), "</table>", *after]
+        )
 
     def __repr__(self) -> str:
         return f"<Result of {self.command}: {len(self.records)} rows of {', '.join(self.columns)}>"
@@ -71,8 +130,3 @@ class LazyRecords(Sequence[Record]):
 def significant(value: float) -> float:
     """A value to the 12 digits that are written, so that rounding noise breaks no tie."""
     return float(f"{value:.12g}")
-
-
-def descending(records: Iterable[Record], column: int) -> list[Record]:
-    """The records by falling value of a column, ties in the order given."""
-    return sorted(records, key=lambda record: -significant(record[column]))

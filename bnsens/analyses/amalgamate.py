@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from bnsens.analyses.shared import Nodes, check_fraction, with_tables
+from bnsens.analyses.shared import Nodes, with_tables
 from bnsens.errors import InputError
 from bnsens.limits import ROUNDING
 from bnsens.measures.amalgamation import merged_diameters
@@ -19,6 +19,7 @@ from bnsens.names import counted, listing, quote, resolve
 from bnsens.network import Network
 from bnsens.progress import track
 from bnsens.result import Record, Result, significant
+from bnsens.typed_numbers import check_fraction
 
 _COLUMNS = (
     *("node", "state_a", "state_b", "child"),

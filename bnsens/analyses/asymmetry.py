@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from bnsens.analyses.shared import Nodes, check_fraction, children_among, with_tables
+from bnsens.analyses.shared import Nodes, children_among, with_tables
 from bnsens.errors import InputError
 from bnsens.limits import ROUNDING
 from bnsens.measures import contexts
@@ -15,6 +15,7 @@ from bnsens.measures.stages import stages as stages_of
 from bnsens.network import Indices, Network
 from bnsens.progress import track
 from bnsens.result import LazyRecords, Record, Result
+from bnsens.typed_numbers import check_fraction
 
 _FINDINGS = ("context-specific", "partial", None)
 _COLUMNS = (

@@ -5,7 +5,7 @@ from bnsens.measures.distance import closest_pair, furthest_pair
 from bnsens.measures.estimates import diameter_of
 from bnsens.network import Network
 from bnsens.progress import track
-from bnsens.result import Record, Result, descending
+from bnsens.result import Record, Result
 
 
 def diameter(network: Network, *, nodes: Nodes = None, lower: bool = False) -> Result:
@@ -21,13 +21,13 @@ def diameter(network: Network, *, nodes: Nodes = None, lower: bool = False) -> R
         ("node", "diameter", "row_a", "row_b")
         + ("lower_diameter",) * lower
         + ("source",) * network.is_draft,
-        descending(records, 1),
+        records,
         warnings=tuple(warnings),
         title="Diameter of each table",
         measure="diameter",
         guide="0: the parents change nothing. 1: they can change the node completely.",
         notes=(UPPER_BOUNDS,) * network.is_draft,
-    )
+    ).ranked_by("diameter")
 
 
 def _record(network: Network, name: str, lower: bool) -> Record:

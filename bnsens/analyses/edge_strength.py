@@ -9,7 +9,7 @@ from bnsens.measures.estimates import strength_of
 from bnsens.names import listing
 from bnsens.network import Network
 from bnsens.progress import track
-from bnsens.result import Record, Result, descending
+from bnsens.result import Record, Result
 
 
 def edge_strength(
@@ -38,13 +38,13 @@ def edge_strength(
         ("parent", "child", "strength", "context", "state_a", "state_b")
         + ("expected",) * expected
         + ("source",) * network.is_draft,
-        descending(records, 2),
+        records,
         warnings=tuple(warnings),
         title="Strength of each edge",
         measure="strength",
         guide="The most that the parent, going from state_a to state_b, moves the child.",
         notes=(UPPER_BOUNDS,) * network.is_draft,
-    )
+    ).ranked_by("strength")
 
 
 def _record(network: Network, parent: str, child: str) -> Record:

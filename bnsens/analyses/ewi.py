@@ -1,13 +1,14 @@
 """Which nodes have the most influence on a target?"""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from math import isfinite
 from typing import Any
 
 import numpy as np
 
 from bnsens import graph
-from bnsens.analyses.shared import UPPER_BOUNDS, check_fraction, instead
+from bnsens.analyses.shared import UPPER_BOUNDS, instead
 from bnsens.errors import InputError, LimitError
 from bnsens.graph import Edge
 from bnsens.limits import DEFAULT_MEMORY
@@ -17,7 +18,8 @@ from bnsens.measures.ranks import best_ranks, spearman
 from bnsens.measures.trails import Trails
 from bnsens.names import counted, listing, quote
 from bnsens.network import Network
-from bnsens.result import Result, descending
+from bnsens.result import Result
+from bnsens.typed_numbers import check_fraction, parse_fraction
 
 Column = list[Any]
 
@@ -86,22 +88,20 @@ def ewi(
         "ewi",
         network,
         tuple(columns),
-        descending(zip(*columns.values(), strict=True), 1),
+        list(zip(*columns.values(), strict=True)),
         summary,
         tuple(warnings),
         title=f"Edge-weighted influence on {target}",
         measure="ewi",
         guide="A score for ranking, not a probability. For a bound, run 'impact --by node'.",
         notes=tuple(notes),
-    )
+    ).ranked_by("ewi")
 
 
 def _weight(typed: float | str) -> float:
-    try:
-        if 0 < float(typed) <= 1:
-            return float(typed)
-    except ValueError:
-        pass
+    with suppress(InputError):
+        if 0 < (weight := parse_fraction(typed)) <= 1:
+            return weight
     raise InputError(f"--dwi is {quote(str(typed))}. Give a weight above 0 and at most 1.")
 
 

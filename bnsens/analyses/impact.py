@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from bnsens.analyses.shared import check_fraction, instead
+from bnsens.analyses.shared import instead
 from bnsens.errors import InputError, LimitError
 from bnsens.limits import DEFAULT_MEMORY
 from bnsens.measures.clique_impact import clique_impacts
@@ -10,7 +10,8 @@ from bnsens.measures.marginals import node_impacts
 from bnsens.measures.node_bound import node_bounds
 from bnsens.names import listing
 from bnsens.network import Network
-from bnsens.result import Record, Result, descending
+from bnsens.result import Record, Result
+from bnsens.typed_numbers import check_fraction
 
 
 def impact(
@@ -48,13 +49,16 @@ def _by_clique(network: Network, target: str, error: float | None, max_memory: i
         "impact",
         network,
         ("clique", "separator", "steps", "impact", "published") + ("shift",) * (error is not None),
-        descending(records, 3),
+        records,
         {"target": target},
         title=f"Impact of each clique on {target}",
         measure="impact",
         guide="An error of e in a clique's marginal moves the target by at most e x impact.",
-        notes=("'impact' is a guarantee. The paper's product, 'published', can be far too low.",),
-    )
+        notes=(
+            "'impact' is a guarantee. The paper's product, 'published', can be far too low.",
+            "To see which node's table matters most, add --by node.",
+        ),
+    ).ranked_by("impact")
 
 
 def _by_node(network: Network, target: str, error: float | None, max_memory: int) -> Result:
@@ -78,7 +82,7 @@ def _by_node(network: Network, target: str, error: float | None, max_memory: int
         "impact",
         network,
         ("node", "impact", "bound") + ("shift",) * (error is not None),
-        descending(records, 1 if impacts else 2),
+        records,
         {"target": target},
         tuple(warnings),
         title=f"Impact of each table on {target}",
@@ -88,7 +92,7 @@ def _by_node(network: Network, target: str, error: float | None, max_memory: int
             "'bound' is an upper bound that adds over tables and holds for any root values.",
             "Evidence on other nodes is not covered, and 'impact' assumes none at all.",
         ),
-    )
+    ).ranked_by(measure)
 
 
 def _shift(error: float | None, factor: float) -> Record:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from bnsens.errors import InputError, LimitError
+from bnsens.errors import LimitError
 from bnsens.names import listing
 from bnsens.network import Network
 
@@ -11,11 +11,6 @@ Nodes = Iterable[str] | str | None
 
 UPPER_BOUNDS = "Where source is 'bound', the value is an upper bound."
 GUARANTEE = "The guarantee covers any values of {}, but not evidence on other nodes."
-
-
-def check_fraction(option: str, value: float | None) -> None:
-    if value is not None and not 0 <= value <= 1:
-        raise InputError(f"{option} is {value:g}. Give a value from 0 to 1.")
 
 
 def children_among(network: Network, nodes: Nodes) -> tuple[list[str], list[str]]:

@@ -11,10 +11,28 @@ from bnsens import __version__
 from bnsens.cli import status
 from bnsens.errors import BnsensError, LimitError
 
-_COMMANDS = (
-    *("diameter", "edge-strength", "ewi", "amalgamate", "asymmetry", "impact"),
-    *("elicit", "simplify", "check", "diff", "report", "convert"),
-)
+# Each task's commands, with the module of each.
+_TASKS = {
+    "Find what matters in the tables": {
+        "diameter": "bnsens.cli.commands.diameter",
+        "edge-strength": "bnsens.cli.commands.edge_strength",
+        "ewi": "bnsens.cli.commands.ewi",
+        "amalgamate": "bnsens.cli.commands.amalgamate",
+        "asymmetry": "bnsens.cli.commands.asymmetry",
+        "impact": "bnsens.cli.commands.impact",
+    },
+    "Build and shrink a model": {
+        "elicit": "bnsens.cli.commands.elicit",
+        "simplify": "bnsens.cli.commands.simplify",
+    },
+    "Check and share a model": {
+        "check": "bnsens.cli.commands.check",
+        "diff": "bnsens.cli.commands.diff",
+        "report": "bnsens.cli.commands.report",
+        "convert": "bnsens.cli.commands.convert",
+    },
+}
+_COMMANDS = {name: module for commands in _TASKS.values() for name, module in commands.items()}
 
 
 class _App(click.Group):
@@ -26,8 +44,16 @@ class _App(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        module = import_module(f"bnsens.cli.commands.{cmd_name.replace('-', '_')}")
-        return module.command  # type: ignore[no-any-return]
+        return import_module(_COMMANDS[cmd_name]).command  # type: ignore[no-any-return]
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, _COMMANDS))
+        for task, names in _TASKS.items():
+            commands = filter(None, (self.get_command(ctx, name) for name in names))
+            with formatter.section(task):
+                formatter.write_dl(
+                    [(f"{c.name:{width}}", (c.help or "").partition("\n")[0]) for c in commands]
+                )
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from bnsens.cli import status
-from bnsens.cli.job import Job
+from bnsens.cli.writer import Writer
 from bnsens.errors import InputError
 from bnsens.formats.reading import read_network
 from bnsens.formats.syntax.source import read_text
@@ -21,17 +21,19 @@ _PASS = ("skip", "s")
 _STOP = ("quit", "q")
 
 
-def interview(job: Job, network: Network, target: str, skip_below: float) -> Network:
+def interview(writer: Writer, network: Network, target: str, skip_below: float) -> Network:
     """Ask until no open node matters, saving every answer. Returns the draft as it then is."""
-    if job.save and os.path.isfile(job.save) and os.path.getsize(job.save):
-        network = resume(network, read_network(job.save))
-        status.tell(f"Resuming with the answers in {job.save}.")
-        if re.search(r"(?m)(?:^|\s)(?:#|//|/\*)", read_text(job.save)[0]):
+    if writer.save and os.path.isfile(writer.save) and os.path.getsize(writer.save):
+        network = resume(network, read_network(writer.save))
+        status.tell(f"Resuming with the answers in {writer.save}.")
+        if re.search(r"(?m)(?:^|\s)(?:#|//|/\*)", read_text(writer.save)[0]):
             status.warn(
-                f"the next answer rewrites {job.save} without comments. Put notes in 'meta'."
+                f"the next answer rewrites {writer.save} without comments. Put notes in 'meta'."
             )
     else:
-        status.warn(*job.store(network) if job.save else ["without --save, no answer is kept."])
+        status.warn(
+            *writer.store(network) if writer.save else ["without --save, no answer is kept."]
+        )
     status.tell("Give one probability per state, as 0.9 0.1 or 90% 10%; or type skip or quit.")
     passed: set[str] = set()
     try:
@@ -41,16 +43,16 @@ def interview(job: Job, network: Network, target: str, skip_below: float) -> Net
             status.tell(f"{name} (bound on {target}: {bound:.3g})")
             for node in _ask_about(network.nodes[name]):
                 network = replace(network, nodes={**network.nodes, name: node})
-                job.store(network)
+                writer.store(network)
             if (diameter := network.nodes[name].elicited.given_diameter) is None:
                 passed.add(name)
             else:
-                status.tell(f"  Diameter {diameter:.3g}.{' Saved.' if job.save else ''}")
+                status.tell(f"  Diameter {diameter:.3g}.{' Saved.' if writer.save else ''}")
     except (EOFError, KeyboardInterrupt) as stop:
         status.tell("")
         status.tell(
             "Stopped."
-            + f" The answers are in {job.save}; run this again to resume." * bool(job.save)
+            + f" The answers are in {writer.save}; run this again to resume." * bool(writer.save)
         )
         if isinstance(stop, KeyboardInterrupt):
             raise

@@ -1,13 +1,22 @@
-"""Options that several commands share, each declared once."""
+"""Options that several commands share, each declared once.
 
-from collections.abc import Callable
+Options that belong together reach a command as one typed value: `reader` and `writer`.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import wraps
 from typing import Any
 
 import click
 
+from bnsens.cli import status
+from bnsens.cli.reader import Reader
+from bnsens.cli.writer import Writer
 from bnsens.errors import InputError
 from bnsens.formats.catalog import READ
 from bnsens.limits import parse_size
+from bnsens.names import listing, quote
+from bnsens.typed_numbers import parse_fraction
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -17,7 +26,7 @@ FORMATS = ("table", "csv", "json", "markdown")
 PATH = click.Path(allow_dash=True, readable=False)
 
 
-def _all_of(*decorators: Decorator) -> Decorator:
+def all_of(*decorators: Decorator) -> Decorator:
     def decorate(command: Command) -> Command:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -26,20 +35,38 @@ def _all_of(*decorators: Decorator) -> Decorator:
     return decorate
 
 
-def _size(text: str) -> int:
-    try:
-        return parse_size(str(text))
-    except InputError as error:
-        raise click.BadParameter(error.message) from None
+def gathered(argument: str, make: Callable[..., object], names: Sequence[str]) -> Decorator:
+    """Hands the command one value, made from whichever of the named options it has."""
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def call(**given: object) -> object:
+            value = make(**{name: given.pop(name) for name in names if name in given})
+            return command(**given, **{argument: value})
+
+        return call
+
+    return decorate
+
+
+def _parsed(parse: Callable[[str], object]) -> Callable[[str], object]:
+    def convert(text: str) -> object:
+        try:
+            return parse(str(text))
+        except InputError as error:
+            raise click.BadParameter(error.message) from None
+
+    return convert
 
 
 def file(*names: str, help: str) -> Decorator:
     return click.option(*names, type=PATH, metavar="FILE", help=help)
 
 
-def fraction(name: str, help: str, default: float | None = None) -> Decorator:
+def fraction(name: str, help: str, default: float | None = None, metavar: str = "X") -> Decorator:
+    kind = _parsed(parse_fraction)
     return click.option(
-        name, type=float, default=default, metavar="X", show_default=True, help=help
+        name, type=kind, default=default, metavar=metavar, show_default=True, help=help
     )
 
 
@@ -53,14 +80,30 @@ def nodes(help: str) -> Decorator:
     )
 
 
-def target(*, required: bool = True) -> Decorator:
-    help = "The node whose result you care about."
-    return click.option("--target", required=required, metavar="NODE", help=help)
+def _last_target(_: click.Context, __: click.Parameter, typed: tuple[str, ...]) -> str | None:
+    if dropped := [name for name in dict.fromkeys(typed) if name != typed[-1]]:
+        status.warn(
+            f"this command takes one --target, so it uses {quote(typed[-1])} and drops "
+            f"{listing(dropped)}. Run it once for each."
+        )
+    return typed[-1] if typed else None
+
+
+def target(*, required: bool = True, with_state: bool = False) -> Decorator:
+    return click.option(
+        "--target",
+        required=required,
+        multiple=True,
+        callback=_last_target,
+        metavar="NODE[=STATE]" if with_state else "NODE",
+        help="The node whose result you care about."
+        + " Default state: the most probable." * with_state,
+    )
 
 
 def showing(*extra_formats: str) -> Decorator:
     formats = (*FORMATS, *extra_formats)
-    return _all_of(
+    return all_of(
         click.option(
             "--format",
             "output_format",
@@ -70,6 +113,7 @@ def showing(*extra_formats: str) -> Decorator:
         ),
         file("-o", "--output", help="Write the result there."),
         click.option("--top", type=click.IntRange(0), metavar="N", help="Only the first N rows."),
+        writing,
     )
 
 
@@ -77,14 +121,18 @@ network: Decorator = click.argument("path", metavar="NETWORK", type=PATH)
 
 memory: Decorator = click.option(
     "--max-memory",
-    type=_size,
+    type=_parsed(parse_size),
     default="4G",
     show_default=True,
     metavar="SIZE",
     help="The most memory that inference may take.",
 )
 
-reading = _all_of(
+titles = flag("--titles", "Show nodes by their titles, except in CSV and JSON.")
+
+writing = gathered("writer", Writer, Writer._fields)
+
+reading = all_of(
     click.option(
         "--input-format",
         type=click.Choice(list(READ), case_sensitive=False),
@@ -93,9 +141,10 @@ reading = _all_of(
     ),
     click.option("--encoding", metavar="NAME", help="The file's encoding, such as gbk."),
     flag("--normalize", "Rescale any row with a positive sum."),
+    gathered("reader", Reader, Reader._fields),
 )
 
 # What every command that prints rows and can draw them takes.
-common = _all_of(
-    showing(), file("--plot", help="Also draw it: .svg, .png, .pdf, .dot or .mmd."), reading
+common = all_of(
+    showing(), titles, file("--plot", help="Also draw it: .svg, .png, .pdf, .dot or .mmd."), reading
 )

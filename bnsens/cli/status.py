@@ -2,7 +2,7 @@
 
 import sys
 
-from bnsens.output.cells import visible
+from bnsens.cells import visible
 
 FAILED = 1
 INVALID = 2

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
+from bnsens.cells import visible
 from bnsens.errors import locate
-from bnsens.output.cells import visible
 from bnsens.result import Result
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from bnsens.output.cells import as_text, visible
+from bnsens.cells import as_text, visible
 from bnsens.result import Result
 
 _ROWS_AT_ONCE = 5000

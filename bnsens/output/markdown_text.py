@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from bnsens.output.cells import as_text, is_number, visible
+from bnsens.cells import as_text, is_number, visible
 from bnsens.result import Result
 
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "@": "&#64;"}
@@ -13,6 +13,9 @@ _MARKUP = re.compile(r"[<>&@\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=w
 
 
 def render(result: Result) -> Iterator[str]:
+    if result.brief or result.shows_titles:
+        result = result.for_people(whole=True)
+    yield from (f"{_paragraph(sentence)}\n\n" for sentence in result.lead)
     has_table = bool(result.records) or not result.notes
     if has_table:
         sample = result.records[:1000]
@@ -21,8 +24,11 @@ def render(result: Result) -> Iterator[str]:
         yield "|" + "".join(" ---: |" if is_right else " --- |" for is_right in numeric) + "\n"
         yield from map(_row, result.records)
     if result.notes:
-        paragraphs = (re.sub(r"^(\d*)([-+.)])", r"\1\\\2", _escape(note)) for note in result.notes)
-        yield "\n" * has_table + "\n\n".join(paragraphs) + "\n"
+        yield "\n" * has_table + "\n\n".join(map(_paragraph, result.notes)) + "\n"
+
+
+def _paragraph(text: str) -> str:
+    return re.sub(r"^(\d*)([-+.)])", r"\1\\\2", _escape(text))
 
 
 def _row(values: tuple[Any, ...]) -> str:

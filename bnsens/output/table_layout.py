@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from rich.cells import cell_len
 
-from bnsens.output.cells import as_text, is_number, visible
+from bnsens.cells import Entry, as_text, is_number, visible
+from bnsens.output.bars import plain_bars, range_bars
 from bnsens.result import Result
 
 GAP = 2
@@ -26,7 +27,6 @@ _EXPLANATIONS = (
 )
 # Marks where a piece may part if no line can hold it. It has no width, and no shown name has one.
 _JOINT = "\0"
-_EIGHTHS = " ▏▎▍▌▋▊▉█"
 
 
 @dataclass(eq=False)
@@ -103,12 +103,18 @@ def _first_fit(result: Result, width: int, ascii_only: bool, may_part: bool) -> 
     ]
     for column in columns:
         column.may_part = may_part
-    measure = next((c for c in columns if c.name == result.measure and c.is_numeric), None)
+    span = result.span
+    before_bar = span.start if span else result.measure
+    measure = next((c for c in columns if c.name == before_bar and c.is_numeric), None)
     for folded, bar_width in _arrangements(columns, measure):
         shown = [column for column in columns if column not in folded]
         if measure in shown:
-            bars = _bars(values[measure.name], bar_width, ascii_only)
-            shown.insert(shown.index(measure) + 1, bars)
+            if span:
+                ends = list(zip(values[span.start], values[span.end], strict=True))
+                bars = range_bars(ends, span, bar_width // 2 + 4, ascii_only)
+            else:
+                bars = plain_bars(values[measure.name], bar_width, ascii_only)
+            shown.insert(shown.index(measure) + 1, Column("", [[b] for b in bars], is_bar=True))
         # A long bar is worth having only if no cell wraps to make room for it.
         needs = [column.natural if bar_width == _BAR else column.least for column in shown]
         if sum(needs) + GAP * (len(shown) - 1) <= width:
@@ -141,6 +147,8 @@ def _arrangements(
 
 
 def _pieces(column: str, value: Any) -> list[str]:
+    if isinstance(value, Entry):
+        return value.pieces(_JOINT)
     if isinstance(value, dict | list):
         items = [visible(item) for item in value]
         if isinstance(value, dict):
@@ -148,17 +156,6 @@ def _pieces(column: str, value: Any) -> list[str]:
         return [item + ";" * (at < len(items)) for at, item in enumerate(items, 1)]
     text = visible(as_text(value))
     return text.split(" ") if column in _SENTENCES and text else [text] * bool(text)
-
-
-def _bars(values: Sequence[float | None], width: int, ascii_only: bool) -> Column:
-    """Full length is 1, or the largest value if that is more."""
-    scale = max(1.0, *(value or 0 for value in values))
-    cells = []
-    for value in values:
-        full, part = divmod(round((value or 0) / scale * width * 8), 8)
-        bar = "#" * (full + (part >= 4)) if ascii_only else (_EIGHTHS[8] * full + _EIGHTHS[part])
-        cells.append([bar.rstrip()])
-    return Column("", cells, is_bar=True)
 
 
 def _share_out(columns: Sequence[Column], width: int) -> None:

@@ -13,8 +13,9 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from bnsens.cells import visible
 from bnsens.names import counted
-from bnsens.output.cells import visible
+from bnsens.output.bars import BLOCKS, PLAIN_BLOCKS
 from bnsens.output.table_layout import GAP, Column, lay_out, wrap
 from bnsens.result import Result
 
@@ -51,10 +52,13 @@ def _lines(result: Result, screen: Screen, top: int | None) -> Iterator[Text]:
     if is_check:
         yield from _findings(shown, screen, show_all=top is not None)
     else:
-        yield from screen.paragraph(result.heading, "bold")
+        for sentence in result.lead:
+            yield from screen.paragraph(sentence, "bold")
+        yield from [Text()] * bool(result.lead)
+        yield from screen.paragraph(result.heading, "" if result.lead else "bold")
         yield Text()
         if shown.records:
-            yield from _table(shown, screen)
+            yield from _table(shown.for_people(), screen)
             yield Text()
         elif not total and not result.notes:
             yield Text("Nothing to show.")
@@ -64,7 +68,8 @@ def _lines(result: Result, screen: Screen, top: int | None) -> Iterator[Text]:
     for note in result.notes:
         yield from screen.paragraph(note)
     if total:
-        yield from screen.paragraph(result.guide, "dim")
+        glyphs = str.maketrans(BLOCKS, PLAIN_BLOCKS if screen.ascii_only else BLOCKS)
+        yield from screen.paragraph(result.guide.translate(glyphs), "dim")
 
 
 def _table(result: Result, screen: Screen) -> Iterator[Text]:

@@ -1,6 +1,6 @@
 """What changed between two versions of a network, by meaning and not by text."""
 
-from math import prod
+from math import inf, prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from bnsens.measures.node_bound import node_bounds
 from bnsens.names import counted, listing, quote, resolve
 from bnsens.network import Array, Context, Network
 from bnsens.progress import track
-from bnsens.result import Record, Result, significant
+from bnsens.result import Record, Result
 
 
 class _Comparison(NamedTuple):
@@ -54,9 +54,8 @@ def diff(
         share = () if target is None else (shares.get(name, 0.0),)
         diameters = _diameter(old, name), _diameter(new, name)
         records.append((name, change, apart, row, *diameters, *share, detail))
-    # A change that no distance can measure is the largest kind.
-    records.sort(key=lambda record: -2 if record[2] is None else -significant(record[2]))
     columns = ("node", "change", "distance", "row", "diameter_old", "diameter_new")
+    # A change that no distance can measure is the largest kind.
     return Result(
         "diff",
         new,
@@ -67,7 +66,7 @@ def diff(
         measure="distance",
         guide="distance is the furthest that any row moved, and row says which.",
         notes=tuple(notes),
-    )
+    ).ranked_by("distance", missing=inf)
 
 
 def broken_limits(result: Result, max_shift: float | None, max_distance: float | None) -> list[str]:

@@ -3,13 +3,13 @@
 from collections.abc import Collection
 
 from bnsens import graph
-from bnsens.analyses.shared import check_fraction
 from bnsens.limits import ROUNDING
 from bnsens.measures.node_bound import node_bounds
 from bnsens.names import counted
 from bnsens.network import Network
 from bnsens.node import Node
-from bnsens.result import Result, descending, significant
+from bnsens.result import Result, significant
+from bnsens.typed_numbers import check_fraction
 
 
 def elicit(network: Network, target: str, *, skip_below: float = 0.05) -> Result:
@@ -42,7 +42,7 @@ def elicit(network: Network, target: str, *, skip_below: float = 0.05) -> Result
         "elicit",
         network,
         ("node", "known", "parameters", "bound", "next"),
-        descending(records, 3),
+        records,
         {
             "target": target,
             "skipped": len(skipped),
@@ -53,7 +53,7 @@ def elicit(network: Network, target: str, *, skip_below: float = 0.05) -> Result
         measure="bound",
         guide="Work from the top. Bounds are upper bounds, and fall as diameters come in.",
         notes=(note if skipped else f"No table can be skipped at a bound of {skip_below:g}.",),
-    )
+    ).ranked_by("bound")
 
 
 def next_question(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bnsens.analyses.shared import GUARANTEE, check_fraction, instead, with_tables
+from bnsens.analyses.shared import GUARANTEE, instead, with_tables
 from bnsens.errors import InputError
 from bnsens.limits import DEFAULT_MEMORY
 from bnsens.measures.distance import distance, settled
@@ -11,6 +11,7 @@ from bnsens.measures.marginals import marginal
 from bnsens.measures.node_bound import node_bounds
 from bnsens.network import Network
 from bnsens.result import Result
+from bnsens.typed_numbers import check_fraction
 from bnsens.workflows.simplify_search import Allowance, Search
 
 

@@ -1,12 +1,8 @@
-from typing import TYPE_CHECKING, Any
-
 import click
 
 from bnsens.cli import options
-from bnsens.cli.job import Job
-
-if TYPE_CHECKING:
-    from bnsens.output.figures.figure import Figure
+from bnsens.cli.reader import Reader
+from bnsens.cli.writer import Writer
 
 
 @click.command("amalgamate")
@@ -30,7 +26,8 @@ def command(
     ordinal: bool,
     merge: tuple[str, ...],
     max_loss: float | None,
-    **shared: Any,
+    reader: Reader,
+    writer: Writer,
 ) -> None:
     """Which states can be merged, and at what cost?
 
@@ -44,20 +41,20 @@ def command(
     """
     from bnsens.analyses.amalgamate import amalgamate
 
-    job = Job([path], **shared)
-    if job.save and not merge and max_loss is None:
+    writer.prepare(path)
+    if writer.save and not merge and max_loss is None:
         raise click.UsageError("--save needs something to merge. Add --merge or --max-loss.")
-    if job.plot and len(nodes) != 1:
+    if writer.plot and len(nodes) != 1:
         raise click.UsageError("--plot draws the merges of one node. Name it with --node.")
-    network = job.load(path)
+    network = reader.load(path)
     result = amalgamate(network, nodes=nodes, ordinal=ordinal, merge=merge, max_loss=max_loss)
 
-    def draw(*_: object) -> "Figure":
+    writer.show(result)
+    if writer.plot:
         from bnsens.output.figures.trees import merge_ladder
 
         steps = result
         if result.new_network is None:
             steps = amalgamate(network, nodes=nodes, ordinal=ordinal, max_loss=1.0)
-        return merge_ladder(steps, network.find(nodes[0]), job.top)
-
-    job.finish(result, draw)
+        ladder = merge_ladder(steps, network.find(nodes[0]), writer.top)
+        writer.draw(result, lambda *_: ladder)

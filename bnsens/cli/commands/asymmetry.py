@@ -1,9 +1,10 @@
-from typing import Any
+from functools import partial
 
 import click
 
 from bnsens.cli import options
-from bnsens.cli.job import Job, figure
+from bnsens.cli.reader import Reader
+from bnsens.cli.writer import Writer
 
 
 @click.command("asymmetry")
@@ -14,7 +15,13 @@ from bnsens.cli.job import Job, figure
 @options.flag("--stages", "Group each table's rows into stages instead.")
 @options.common
 def command(
-    path: str, nodes: tuple[str, ...], tolerance: float, findings: bool, stages: bool, **shared: Any
+    path: str,
+    nodes: tuple[str, ...],
+    tolerance: float,
+    findings: bool,
+    stages: bool,
+    reader: Reader,
+    writer: Writer,
 ) -> None:
     """Where does a parent stop mattering, or do states act alike?
 
@@ -28,9 +35,13 @@ def command(
     """
     from bnsens.analyses.asymmetry import asymmetry
 
-    job = Job([path], **shared)
-    if job.plot and not (stages and len(nodes) == 1):
+    writer.prepare(path)
+    if writer.plot and not (stages and len(nodes) == 1):
         raise click.UsageError("--plot draws one table's staged tree. Add --stages and one --node.")
-    network = job.load(path)
+    network = reader.load(path)
     result = asymmetry(network, nodes=nodes, tolerance=tolerance, findings=findings, stages=stages)
-    job.finish(result, figure("trees", "staged_tree", name=network.select(nodes)[0]))
+    writer.show(result)
+    if writer.plot:
+        from bnsens.output.figures.trees import staged_tree
+
+        writer.draw(result, partial(staged_tree, name=network.select(nodes)[0]))

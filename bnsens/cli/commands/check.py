@@ -1,10 +1,10 @@
 from functools import partial
-from typing import Any
 
 import click
 
 from bnsens.cli import options, status
-from bnsens.cli.job import Job
+from bnsens.cli.reader import Reader
+from bnsens.cli.writer import Writer
 
 
 @click.command("check")
@@ -21,7 +21,8 @@ def command(
     strict: bool,
     only_networks: bool,
     max_memory: int,
-    **shared: Any,
+    reader: Reader,
+    writer: Writer,
 ) -> int:
     """Is anything in these files broken, idle or out of range?
 
@@ -42,21 +43,23 @@ def command(
         from bnsens.workflows.check.config_file import read_config
 
         settings = read_config(config)
-    job = Job([*paths, config], **shared)
-    checker = Checker(settings, partial(job.read, warn_of_tables=False), job.encoding, max_memory)
+    writer.prepare(*paths, config)
+    checker = Checker(
+        settings, partial(reader.read, warn_of_tables=False), reader.encoding, max_memory
+    )
     result = checker.check(paths, only_networks)
-    job.protect(result.summary["files"])
-    if job.format in ("github", "junit"):
+    writer.protect(result.summary["files"])
+    if writer.format in ("github", "junit"):
         status.warn(*result.warnings)
         # A test report is always whole: a file whose findings were cut would seem to have passed.
-        is_junit = job.format == "junit"
-        job.write(
-            ci_text.junit(result, strict) if is_junit else ci_text.github(job.first_rows(result))
+        is_junit = writer.format == "junit"
+        writer.write(
+            ci_text.junit(result, strict) if is_junit else ci_text.github(writer.first_rows(result))
         )
     else:
-        job.finish(result)
+        writer.show(result)
     if unreadable := sum(row["rule"] == INVALID for row in result.rows):
-        if job.output or job.format != "table":
+        if not writer.shows_notes:
             status.tell(f"error: {unreadable} invalid; see the findings of the rule '{INVALID}'.")
         return status.INVALID
     return status.FAILED if result.summary["errors"] or (strict and result.records) else 0

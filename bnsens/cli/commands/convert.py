@@ -1,16 +1,16 @@
-from typing import Any
-
 import click
 
 from bnsens.cli import options, status
-from bnsens.cli.job import Job
+from bnsens.cli.reader import Reader
+from bnsens.cli.writer import Writer
 
 
 @click.command("convert")
 @click.argument("path", metavar="IN", type=options.PATH)
 @click.argument("save", metavar="OUT", type=options.PATH)
+@options.writing
 @options.reading
-def command(path: str, **shared: Any) -> None:
+def command(path: str, reader: Reader, writer: Writer) -> None:
     """Need the network in another format?
 
     OUT's extension decides: .bif, .xdsl, .net, .xmlbif, .json or .yaml, with .gz after it to pack
@@ -21,5 +21,5 @@ def command(path: str, **shared: Any) -> None:
     Example:
       bnsens convert sample_networks/flood.yaml flood.xdsl
     """
-    job = Job([path], **shared)
-    status.warn(*job.store(job.load(path)))
+    writer.prepare(path)
+    status.warn(*writer.store(reader.load(path)))

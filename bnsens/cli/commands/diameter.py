@@ -1,9 +1,8 @@
-from typing import Any
-
 import click
 
 from bnsens.cli import options
-from bnsens.cli.job import Job, figure
+from bnsens.cli.reader import Reader
+from bnsens.cli.writer import Writer
 
 
 @click.command("diameter")
@@ -11,7 +10,7 @@ from bnsens.cli.job import Job, figure
 @options.nodes("Only this node.")
 @options.flag("--lower", "Add the smallest distance between two rows.")
 @options.common
-def command(path: str, nodes: tuple[str, ...], lower: bool, **shared: Any) -> None:
+def command(path: str, nodes: tuple[str, ...], lower: bool, reader: Reader, writer: Writer) -> None:
     """Which tables depend most on their parents?
 
     A table's diameter is the largest total variation distance between two of its rows. At 0 the
@@ -23,6 +22,10 @@ def command(path: str, nodes: tuple[str, ...], lower: bool, **shared: Any) -> No
     """
     from bnsens.analyses.diameter import diameter
 
-    job = Job([path], **shared)
-    result = diameter(job.load(path), nodes=nodes, lower=lower)
-    job.finish(result, figure("graphs", "shaded_nodes", partial=bool(nodes)))
+    writer.prepare(path)
+    result = diameter(reader.load(path), nodes=nodes, lower=lower)
+    writer.show(result)
+    if writer.plot:
+        from bnsens.output.figures.graphs import shaded_nodes
+
+        writer.draw(result, shaded_nodes, partial=bool(nodes))

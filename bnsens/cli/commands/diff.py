@@ -1,10 +1,11 @@
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import click
 
 from bnsens.cli import options, status
-from bnsens.cli.job import Job, figure
+from bnsens.cli.reader import Reader
+from bnsens.cli.writer import Writer
 
 
 @click.command("diff")
@@ -22,7 +23,8 @@ def command(
     max_shift: float | None,
     max_distance: float | None,
     max_memory: int,
-    **shared: Any,
+    reader: Reader,
+    writer: Writer,
 ) -> int:
     """What changed between two versions, and did a result move?
 
@@ -34,19 +36,23 @@ def command(
     Example:
       bnsens diff sample_networks/asia.bif sample_networks/asia.xdsl --target dysp
     """
-    from bnsens.analyses.shared import check_fraction
+    from bnsens.typed_numbers import check_fraction
     from bnsens.workflows.diff import broken_limits, diff
 
-    job = Job([old_path, new_path], **shared)
+    writer.prepare(old_path, new_path)
     check_fraction("--max-shift", max_shift)
     check_fraction("--max-distance", max_distance)
     if max_shift is not None and target is None:
         raise click.UsageError("--max-shift is a limit on one node. Name it with --target.")
-    old = job.load(old_path)
-    result = diff(old, job.load(new_path), target=target, max_memory=max_memory)
+    old = reader.load(old_path)
+    result = diff(old, reader.load(new_path), target=target, max_memory=max_memory)
     broken = broken_limits(result, max_shift, max_distance)
     notes = (*result.notes, *(f"Failed: {limit}" for limit in broken))
-    job.finish(replace(result, notes=notes), figure("graphs", "differences", old=old))
-    for limit in broken if job.output or job.format != "table" else ():
+    writer.show(replace(result, notes=notes))
+    if writer.plot:
+        from bnsens.output.figures.graphs import differences
+
+        writer.draw(result, partial(differences, old=old))
+    for limit in broken if not writer.shows_notes else ():
         status.tell(f"failed: {limit}")
     return status.FAILED if broken else 0

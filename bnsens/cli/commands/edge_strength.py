@@ -1,9 +1,8 @@
-from typing import Any
-
 import click
 
 from bnsens.cli import options
-from bnsens.cli.job import Job, figure
+from bnsens.cli.reader import Reader
+from bnsens.cli.writer import Writer
 
 
 @click.command("edge-strength")
@@ -13,7 +12,12 @@ from bnsens.cli.job import Job, figure
 @options.memory
 @options.common
 def command(
-    path: str, nodes: tuple[str, ...], expected: bool, max_memory: int, **shared: Any
+    path: str,
+    nodes: tuple[str, ...],
+    expected: bool,
+    max_memory: int,
+    reader: Reader,
+    writer: Writer,
 ) -> None:
     """Which edges matter, and which do nothing?
 
@@ -26,6 +30,10 @@ def command(
     """
     from bnsens.analyses.edge_strength import edge_strength
 
-    job = Job([path], **shared)
-    result = edge_strength(job.load(path), nodes=nodes, expected=expected, max_memory=max_memory)
-    job.finish(result, figure("graphs", "weighted_edges", partial=bool(nodes)))
+    writer.prepare(path)
+    result = edge_strength(reader.load(path), nodes=nodes, expected=expected, max_memory=max_memory)
+    writer.show(result)
+    if writer.plot:
+        from bnsens.output.figures.graphs import weighted_edges
+
+        writer.draw(result, weighted_edges, partial=bool(nodes))

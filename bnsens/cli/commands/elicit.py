@@ -1,9 +1,8 @@
-from typing import Any
-
 import click
 
 from bnsens.cli import options
-from bnsens.cli.job import Job, figure
+from bnsens.cli.reader import Reader
+from bnsens.cli.writer import Writer
 from bnsens.formats.catalog import NATIVE, format_to_write
 
 
@@ -14,7 +13,9 @@ from bnsens.formats.catalog import NATIVE, format_to_write
 @options.flag("--ask", "Ask for each node's best and worst case in the terminal.")
 @options.file("--save", help="Keep the draft there, as YAML or JSON. --ask resumes from it.")
 @options.common
-def command(path: str, target: str, skip_below: float, ask: bool, **shared: Any) -> None:
+def command(
+    path: str, target: str, skip_below: float, ask: bool, reader: Reader, writer: Writer
+) -> None:
     """What should the experts be asked next?
 
     Ranks the nodes of a draft by how far their table could move the target, and says for each
@@ -26,18 +27,22 @@ def command(path: str, target: str, skip_below: float, ask: bool, **shared: Any)
     """
     from bnsens.workflows.elicit import elicit
 
-    job = Job([path], **shared)
-    if job.save and format_to_write(job.save) not in NATIVE:
+    writer.prepare(path)
+    if writer.save and format_to_write(writer.save) not in NATIVE:
         raise click.UsageError("only YAML and JSON hold answers. End --save in .yaml or .json.")
     if ask and path == "-":
         raise click.UsageError("--ask reads answers from standard input. Give the draft as a file.")
-    network = job.load(path)
+    network = reader.load(path)
     result = elicit(network, target, skip_below=skip_below)
     if ask:
         from bnsens.cli.interview import interview
 
-        answered = interview(job, network, network.find(target), skip_below)
+        answered = interview(writer, network, network.find(target), skip_below)
         result = elicit(answered, target, skip_below=skip_below)
-    elif job.save:
+    elif writer.save:
         raise click.UsageError("--save keeps the answers of --ask. Add --ask.")
-    job.finish(result, figure("graphs", "shaded_nodes"))
+    writer.show(result)
+    if writer.plot:
+        from bnsens.output.figures.graphs import shaded_nodes
+
+        writer.draw(result, shaded_nodes)

@@ -1,9 +1,8 @@
-from typing import Any
-
 import click
 
 from bnsens.cli import options, status
-from bnsens.cli.job import Job, figure
+from bnsens.cli.reader import Reader
+from bnsens.cli.writer import Writer
 
 
 @click.command("ewi")
@@ -26,7 +25,8 @@ def command(
     mutual_information: bool,
     strengths: str | None,
     max_memory: int,
-    **shared: Any,
+    reader: Reader,
+    writer: Writer,
 ) -> None:
     """Which nodes have the most influence on a target?
 
@@ -40,12 +40,12 @@ def command(
     """
     from bnsens.analyses.ewi import ewi
 
-    job = Job([path, strengths], **shared)
-    network, given = job.load(path), None
+    writer.prepare(path, strengths)
+    network, given = reader.load(path), None
     if strengths is not None:
         from bnsens.formats.strengths_csv import read_strengths
 
-        given, warnings = read_strengths(strengths, network, job.encoding)
+        given, warnings = read_strengths(strengths, network, reader.encoding)
         status.warn(*warnings)
     result = ewi(
         network,
@@ -55,4 +55,8 @@ def command(
         strengths=given,
         max_memory=max_memory,
     )
-    job.finish(result, figure("graphs", "shaded_nodes"))
+    writer.show(result)
+    if writer.plot:
+        from bnsens.output.figures.graphs import shaded_nodes
+
+        writer.draw(result, shaded_nodes)

@@ -1,9 +1,10 @@
-from typing import Any, Literal
+from typing import Literal
 
 import click
 
 from bnsens.cli import options
-from bnsens.cli.job import Job, figure
+from bnsens.cli.reader import Reader
+from bnsens.cli.writer import Writer
 
 
 @click.command("impact")
@@ -25,7 +26,8 @@ def command(
     by: Literal["clique", "node"],
     error: float | None,
     max_memory: int,
-    **shared: Any,
+    reader: Reader,
+    writer: Writer,
 ) -> None:
     """How far can an error move the target?
 
@@ -40,7 +42,11 @@ def command(
     """
     from bnsens.analyses.impact import impact
 
-    job = Job([path], **shared)
-    result = impact(job.load(path), target, by=by, error=error, max_memory=max_memory)
-    draw = figure("graphs", "shaded_nodes") if by == "node" else figure("trees", "clique_tree")
-    job.finish(result, draw)
+    writer.prepare(path)
+    result = impact(reader.load(path), target, by=by, error=error, max_memory=max_memory)
+    writer.show(result)
+    if writer.plot:
+        from bnsens.output.figures.graphs import shaded_nodes
+        from bnsens.output.figures.trees import clique_tree
+
+        writer.draw(result, shaded_nodes if by == "node" else clique_tree)

@@ -1,10 +1,10 @@
 import sys
-from typing import Any
 
 import click
 
 from bnsens.cli import options, status
-from bnsens.cli.job import Job
+from bnsens.cli.reader import Reader
+from bnsens.cli.writer import Writer
 from bnsens.files import extension
 
 
@@ -13,8 +13,9 @@ from bnsens.files import extension
 @options.target(required=False)
 @options.file("-o", "--output", help="The HTML file to write. Default: standard output.")
 @options.memory
+@options.writing
 @options.reading
-def command(path: str, target: str | None, max_memory: int, **shared: Any) -> None:
+def command(path: str, target: str | None, max_memory: int, reader: Reader, writer: Writer) -> None:
     """What does the whole analysis say? One HTML file to share.
 
     It opens with the findings in plain sentences, then has a graph to explore and a sortable table
@@ -26,10 +27,10 @@ def command(path: str, target: str | None, max_memory: int, **shared: Any) -> No
     """
     from bnsens.output.report.page import report_html
 
-    job = Job([path], **shared)
-    is_misnamed = extension(job.output or "") in (".pdf", ".csv", ".json", ".md", ".svg", ".png")
-    if is_misnamed or (shared["output"] is None and sys.stdout.isatty()):
+    writer.prepare(path)
+    is_misnamed = extension(writer.file or "") in (".pdf", ".csv", ".json", ".md", ".svg", ".png")
+    if is_misnamed or (writer.output is None and sys.stdout.isatty()):
         raise click.UsageError("the report is an HTML file. Name it with -o report.html.")
-    page, warnings = report_html(job.load(path), target, max_memory)
+    page, warnings = report_html(reader.load(path), target, max_memory)
     status.warn(*warnings)
-    job.write([page])
+    writer.write([page])

@@ -1,9 +1,8 @@
-from typing import Any
-
 import click
 
 from bnsens.cli import options
-from bnsens.cli.job import Job, figure
+from bnsens.cli.reader import Reader
+from bnsens.cli.writer import Writer
 
 
 @click.command("simplify")
@@ -18,7 +17,17 @@ from bnsens.cli.job import Job, figure
 @options.file("--save", help="Write the smaller network there.")
 @options.memory
 @options.common
-def command(path: str, **given: Any) -> None:
+def command(
+    path: str,
+    max_row_error: float | None,
+    merge_states: bool,
+    ordinal: bool,
+    target: str | None,
+    max_shift: float | None,
+    max_memory: int,
+    reader: Reader,
+    writer: Writer,
+) -> None:
     """How small can the network be made, and what does that cost?
 
     Removes edges, and merges states if asked, cheapest first. By default it makes only changes
@@ -32,7 +41,18 @@ def command(path: str, **given: Any) -> None:
     """
     from bnsens.workflows.simplify import simplify
 
-    job = Job([path], **given)
-    own = ("max_row_error", "merge_states", "ordinal", "target", "max_shift", "max_memory")
-    result = simplify(job.load(path), **{name: given[name] for name in own})
-    job.finish(result, figure("graphs", "simplifications"))
+    writer.prepare(path)
+    result = simplify(
+        reader.load(path),
+        max_row_error=max_row_error,
+        merge_states=merge_states,
+        ordinal=ordinal,
+        target=target,
+        max_shift=max_shift,
+        max_memory=max_memory,
+    )
+    writer.show(result)
+    if writer.plot:
+        from bnsens.output.figures.graphs import simplifications
+
+        writer.draw(result, simplifications)

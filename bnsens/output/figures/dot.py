@@ -3,8 +3,8 @@
 from html import escape
 
 from bnsens import graph
+from bnsens.cells import visible
 from bnsens.formats.building.exact_names import stand_ins
-from bnsens.output.cells import visible
 from bnsens.output.figures.figure import MOST_LABELLED_EDGES, Box, Figure, Key, Link
 from bnsens.output.figures.palette import INK, VERMILION, text_on
 

@@ -3,7 +3,7 @@
 import json
 import re
 
-from bnsens.output.cells import visible
+from bnsens.cells import visible
 from bnsens.output.figures.figure import Figure
 from bnsens.output.figures.palette import INK, VERMILION, text_on
 

@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from bnsens.cells import visible
 from bnsens.errors import LimitError
 from bnsens.limits import ROUNDING
 from bnsens.measures.distance import furthest_pair
 from bnsens.network import Network
 from bnsens.node import Node
-from bnsens.output.cells import visible
 from bnsens.output.figures.dot import to_dot
 from bnsens.output.figures.figure import Box, Figure, Link
 from bnsens.output.figures.graphviz import draw

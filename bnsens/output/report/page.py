@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping
 from html import escape
 from importlib.resources import files
 from string import Template
-from typing import Any
 
 from bnsens import __version__
+from bnsens.cells import visible
 from bnsens.errors import BnsensError
+from bnsens.html_table import html_rows
 from bnsens.names import counted
 from bnsens.network import Network
-from bnsens.output.cells import as_text, is_number, visible
 from bnsens.output.report.findings import findings
 from bnsens.output.report.graph_data import graph_data, graph_svg
 from bnsens.output.report.sections import Section, run_sections
@@ -91,20 +91,11 @@ def _table(result: Result, heading: str) -> Iterator[str]:
     records = list(result.records[:_MOST_ROWS])
     classes = "scroll long" if len(records) > _LONG else "scroll"
     yield f'<div class="{classes}" tabindex="0" role="region" aria-label="{heading}">'
-    yield '<table class="sortable">\n<thead><tr>'
-    for at, column in enumerate(result.columns):
-        kind = ' class="n"' if any(is_number(record[at]) for record in records) else ""
-        yield f'<th scope="col"{kind}><button type="button">{column}</button></th>'
-    yield "</tr></thead>\n<tbody>"
-    yield from (f"<tr>{''.join(map(_cell, record))}</tr>" for record in records)
-    yield "</tbody>\n</table>\n</div>"
+    yield '<table class="sortable">'
+    yield from html_rows(result.columns, records, '<button type="button">{}</button>')
+    yield "</table>\n</div>"
     if len(records) < len(result.records):
         yield (
             f'<p class="guide">These are the first {len(records):,} of {len(result.records):,} '
             f"rows. <code>bnsens {result.command} --format csv</code> gives them all.</p>"
         )
-
-
-def _cell(value: Any) -> str:
-    kind = ' class="n"' if is_number(value) else ""
-    return f"<td{kind}>{_text(as_text(value))}</td>"

@@ -1,0 +1,31 @@
+"""How a command reads its networks."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from bnsens.cli import status
+
+if TYPE_CHECKING:
+    from bnsens.network import Network
+
+
+class Reader(NamedTuple):
+    input_format: str | None = None
+    encoding: str | None = None
+    normalize: bool = False
+
+    def read(self, path: str, *, warn_of_tables: bool = True) -> "Network":
+        from bnsens.formats.reading import read_network
+
+        return read_network(
+            path,
+            input_format=self.input_format,
+            encoding=self.encoding,
+            normalize=self.normalize,
+            warn_of_tables=warn_of_tables,
+        )
+
+    def load(self, path: str) -> "Network":
+        """Read a network, and pass its warnings on."""
+        network = self.read(path)
+        status.warn(*network.warnings)
+        return network

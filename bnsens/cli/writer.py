@@ -1,0 +1,152 @@
+"""Where a command's results go: standard output, and the files that the user names."""
+
+import errno
+import os
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from bnsens.cli import status
+from bnsens.errors import InputError
+from bnsens.files import extension, same_file, write_whole
+from bnsens.formats.catalog import format_to_write
+
+if TYPE_CHECKING:
+    from bnsens.network import Network
+    from bnsens.output.figures.figure import Figure
+    from bnsens.result import Result
+
+# Takes the rows that are shown, and whether they are only some of them.
+Drawer = Callable[["Result", bool], "Figure"]
+
+_FORMAT_OF = {".csv": "csv", ".json": "json", ".md": "markdown", ".markdown": "markdown"}
+_PLOTS = (".svg", ".png", ".pdf", ".dot", ".mmd")
+# What someone who names such a file is after.
+_NOT_TEXT = {
+    **dict.fromkeys((".xlsx", ".xls", ".ods", ".tsv"), "For a spreadsheet, end the name in .csv."),
+    **dict.fromkeys((".html", ".htm"), "For a web page, run 'bnsens report'."),
+    **dict.fromkeys((".docx", ".doc", ".odt", ".tex"), "For a document, end the name in .md."),
+    **dict.fromkeys(_PLOTS, "For a picture, use --plot."),
+}
+_WIDEST = 120
+
+
+class Writer(NamedTuple):
+    output_format: str | None = None
+    output: str | None = None
+    top: int | None = None
+    titles: bool = False
+    plot: str | None = None
+    save: str | None = None
+    save_low: str | None = None
+    save_high: str | None = None
+
+    @property
+    def file(self) -> str | None:
+        """Where the rows go, unless that is standard output."""
+        return None if self.output == "-" else self.output
+
+    @property
+    def format(self) -> str:
+        return self.output_format or _FORMAT_OF.get(extension(self.file or ""), "table")
+
+    @property
+    def shows_notes(self) -> bool:
+        """Whether a result's sentences reach the user's screen."""
+        return self.format == "table" and not self.file
+
+    def prepare(self, *inputs: str | None) -> None:
+        """Refuse bad destinations before any work is done."""
+        if inputs.count("-") > 1:
+            raise InputError("standard input can be read only once. Give a file for the other.")
+        if self.plot is not None and extension(self.plot) not in _PLOTS:
+            raise InputError(f"--plot cannot write this. Use {', '.join(_PLOTS)}.", file=self.plot)
+        for path in (self.save, self.save_low, self.save_high):
+            if path is not None:
+                format_to_write(path)
+        self.protect(filter(None, inputs))
+
+    def protect(self, inputs: Iterable[str]) -> None:
+        """Refuse to replace an input, or to write two things to one file."""
+        taken = dict.fromkeys(("/dev/stdin" if p == "-" else p for p in inputs), "an input")
+        for path in filter(None, (self.save, self.save_low, self.save_high, self.file, self.plot)):
+            if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
+                raise InputError(
+                    "cannot be written. Name a file in a folder that exists.", file=path
+                )
+            is_device = os.path.exists(path) and not os.path.isfile(path)
+            for other, role in taken.items():
+                if not is_device and same_file(path, other):
+                    raise InputError(
+                        f"this file is {role}, and is never replaced. Choose another name.",
+                        file=path,
+                    )
+            taken[path] = "another output"
+
+    def store(self, network: "Network", path: str | None = None) -> list[str]:
+        """Write the network to `path`, or where `--save` says, and return the warnings."""
+        from bnsens.formats.writing import write_network
+
+        path = path or self.save
+        return write_network(network, path) if path else []
+
+    def show(self, result: "Result") -> None:
+        """Warn, save and print."""
+        status.warn(*result.warnings)
+        if result.new_network and self.save:
+            status.warn(*self.store(result.new_network))
+        if self.format == "table":
+            self._write_table(result)
+            return
+        if self.format == "csv":
+            from bnsens.output.csv_text import render
+        elif self.format == "json":
+            from bnsens.output.json_text import render
+        else:
+            from bnsens.output.markdown_text import render
+        self.write(render(self.first_rows(result)))
+
+    def draw(self, result: "Result", drawer: Drawer, *, partial: bool = False) -> None:
+        """Write the picture of the rows that are shown. `partial` says that some were chosen."""
+        from bnsens.output.figures.rendering import figure_bytes
+
+        assert self.plot is not None
+        shown = self.first_rows(result)
+        figure = drawer(shown, partial or len(shown.records) < len(result.records))
+        write_whole(self.plot, [figure_bytes(figure, extension(self.plot))])
+
+    def first_rows(self, result: "Result") -> "Result":
+        return replace(result, records=result.records[: self.top], shows_titles=self.titles)
+
+    def write(self, chunks: Iterable[str], encoding: str = "utf-8") -> None:
+        data = (chunk.encode(encoding, "backslashreplace") for chunk in chunks)
+        try:
+            if self.file:
+                write_whole(self.file, data)
+            else:
+                sys.stdout.buffer.writelines(data)
+                sys.stdout.buffer.flush()
+        except OSError as error:
+            # What is left in the buffer would fail again, noisily, as Python exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            # Windows reports a closed pipe as an invalid argument.
+            if not isinstance(error, BrokenPipeError) and error.errno != errno.EINVAL:
+                problem = f"the result cannot be written: {error.strerror}. Send it elsewhere."
+                raise InputError(problem) from None
+
+    def _write_table(self, result: "Result") -> None:
+        import shutil
+
+        from bnsens.output.table_text import Screen, render
+
+        if not self.output_format and (advice := _NOT_TEXT.get(extension(self.file or ""))):
+            status.warn(f"{self.file} gets the terminal's table as plain text. {advice}")
+        encoding = "utf-8" if self.file else sys.stdout.encoding
+        screen = Screen(ascii_only=not encoding.lower().startswith("utf"))
+        if not self.file and sys.stdout.isatty():
+            colour = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+            screen = screen._replace(
+                width=min(shutil.get_terminal_size().columns, _WIDEST), colour=colour
+            )
+        self.write(render(replace(result, shows_titles=self.titles), screen, self.top), encoding)

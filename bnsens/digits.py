@@ -1,0 +1,38 @@
+"""Probabilities for people: with enough digits to tell them from 0, from 1 and from each other."""
+
+from math import floor, log10
+from typing import Literal
+
+_MOST_DIGITS = 12
+_ROUNDINGS = {"nearest": "ROUND_HALF_EVEN", "down": "ROUND_FLOOR", "up": "ROUND_CEILING"}
+
+
+def probability_text(
+    value: float,
+    gap: float = 1.0,
+    *,
+    places: int = 3,
+    rounding: Literal["nearest", "down", "up"] = "nearest",
+) -> str:
+    """At least `places` decimals and three digits, and two digits of a difference of `gap`."""
+    if value in (0, 1):
+        return f"{value:.{places}f}"
+    first = _power(value)
+    last = min(-places, first - 2, _power(gap or 1) - 1, _power(1 - value) - 1)
+    last = max(last, first + 1 - _MOST_DIGITS)
+    if rounding != "nearest":
+        from decimal import Decimal
+
+        value = float(Decimal(value).quantize(Decimal(1).scaleb(last), _ROUNDINGS[rounding]))
+    return f"{value:.{first - last}e}" if first < -4 else f"{value:.{-last}f}"
+
+
+def cell_text(value: float, gap: float = 1.0) -> str:
+    """As in a table, where four decimals keep a column straight."""
+    if 0.001 <= value <= 0.999 and not 0 < gap < 0.001:
+        return f"{value:.4f}"
+    return probability_text(value, gap, places=4)
+
+
+def _power(value: float) -> int:
+    return floor(log10(abs(value)) + 1e-9)
