@@ -19,6 +19,12 @@ def diameter(rows):
     return max(distances(rows), default=0.0)
 
 
+def factor(a, b):
+    """The largest factor between matching entries of two rows."""
+    pairs = [sorted(pair) for pair in zip(a, b, strict=True)]
+    return max(1 if low == high else high / low if low else np.inf for low, high in pairs)
+
+
 def labelled_rows(network, name):
     """Each row of a table, with the states of the parents that it belongs to."""
     parents = network.parents[name]
