@@ -1,5 +1,6 @@
 """Finding the state that a user means: by its name, or by a number that it stands for."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from math import isnan
@@ -30,6 +31,12 @@ def state_index(node: Node, text: str) -> int:
     raise InputError(
         f"node {quote(node.name)} has no state {quote(text)}. {suggest(text, node.states)}"
     )
+
+
+def numbered_state(node: Node, text: str) -> int | None:
+    """The place that Netica's `#k` stands for, which counts from 0."""
+    found = re.fullmatch("#([0-9]{1,9})", text)
+    return int(found[1]) if found and int(found[1]) < len(node.states) else None
 
 
 def states_holding(node: Node, number: float) -> list[int]:

@@ -37,6 +37,9 @@ def resume(draft: Network, saved: Network) -> Network:
             else either(what, ours.elicited, theirs.elicited, NOTHING_ELICITED),
             drawing=Drawing(*map(either, [what] * 3, ours.drawing, theirs.drawing)),
             meta=either(what, ours.meta, theirs.meta),
+            values=either(what, ours.values, theirs.values),
+            bounds=either(what, ours.bounds, theirs.bounds),
+            finding=either(what, ours.finding, theirs.finding),
             pending_case=theirs.pending_case or ours.pending_case,
         )
 

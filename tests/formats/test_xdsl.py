@@ -78,7 +78,7 @@ def test_a_dynamic_model_is_unrolled(read):
 
 
 def test_a_second_order_arc_is_refused(read):
-    with pytest.raises(InputError, match=r"'C': dynamic cpt \(order 2\)"):
+    with pytest.raises(InputError, match=r"'C': it has a temporal arc of order 2.*Unroll"):
         read(dynamic_model(2))
 
 

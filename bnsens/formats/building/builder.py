@@ -33,6 +33,10 @@ class Entry:
         self.is_defined = False
         self.elicited = NOTHING_ELICITED
         self.pending_case: tuple[float, ...] | None = None
+        self.values: tuple[float, ...] | None = None
+        self.bounds: tuple[float, ...] | None = None
+        self.finding: str | tuple[float, ...] | None = None
+        self.from_gate = False
         self.drawing = Drawing()
         self.meta: Any = None
         self.exact_names: str | None = None
@@ -53,10 +57,20 @@ class Builder:
         self.expects_drafts = False
         self.unread: set[str] = set()
         self._warnings: list[str] = []
+        self._node_warnings: dict[str, list[Entry]] = {}
         self._rescalings: dict[str, Rescaling] = {}
 
     def warn(self, message: str, line: int | None = None) -> None:
         self._warnings.append(locate(message, self.file, line))
+
+    def warn_of_node(self, message: str, entry: Entry) -> None:
+        """Add a node to the one warning whose `{}` lists all that it is true of."""
+        self._node_warnings.setdefault(message, []).append(entry)
+
+    def drop_finding(self, entry: Entry) -> None:
+        self.warn_of_node(
+            "the saved finding of {} does not fit the states, and was left out.", entry
+        )
 
     def declare(
         self, name: str, states: Sequence[str], line: int | None, kind: Kind = "chance"
@@ -94,6 +108,8 @@ class Builder:
         shapes = {entry.name: self._shape(entry) for entry in entries}
         self._check_cells([shapes[entry.name] for entry in entries if entry.recipe])
         nodes = [self._node(entry, shapes[entry.name]) for entry in entries]
+        for message, about in self._node_warnings.items():
+            self.warn(message.format(listing(entry.name for entry in about)), about[0].line)
         if warn_of_tables:
             self._warn_of_tables(nodes)
         if any(entry.exact_names for entry in entries):
@@ -171,6 +187,10 @@ class Builder:
             entry.line,
             self._rescalings.get(entry.name),
             entry.pending_case,
+            entry.values,
+            entry.bounds,
+            entry.finding,
+            entry.from_gate,
         )
 
     def _warn_of_tables(self, nodes: Sequence[Node]) -> None:
@@ -196,9 +216,5 @@ def check_node_count(count: int, line: int | None) -> None:
         )
 
 
-def unsupported_node(name: str, kind: str, line: int | None) -> InputError:
-    return InputError(
-        f"node {quote(name)}: {kind} nodes are not read. "
-        "Turn it into a discrete node with a table, and save again.",
-        line=line,
-    )
+def unsupported_node(name: str, kind: str, advice: str, line: int | None) -> InputError:
+    return InputError(f"node {quote(name)}: {kind} nodes are not read. {advice}", line=line)

@@ -53,6 +53,9 @@ def restore(nodes: Sequence[Node], notes: Mapping[str, str]) -> list[Node]:
             name=names[node.name],
             states=states[node.name],
             parents=tuple(names[parent] for parent in node.parents),
+            finding=states[node.name][node.states.index(node.finding)]
+            if isinstance(node.finding, str)
+            else node.finding,
         )
         for node in nodes
     ]

@@ -6,6 +6,7 @@ from typing import Any
 
 from bnsens.errors import LimitError
 from bnsens.formats.building.builder import Builder, unsupported_node
+from bnsens.formats.building.numbered import attach_numbers
 from bnsens.formats.building.tables import Recipe, Table, arrange
 from bnsens.formats.catalog import unread_format
 from bnsens.formats.readers.native import bulk_numbers
@@ -25,13 +26,15 @@ def read(tree: Fields, builder: Builder) -> None:
         builder.name = None
     room = _MOST_STATES
     for description in tree.texts("nodes"):
-        name, states = _variable(description, tree, room)
-        builder.declare(name, states, tree.line)
+        name, states, ticks = _variable(description, tree, room)
+        attach_numbers(builder.declare(name, states, tree.line), ticks, builder)
         room -= len(states)
     parents, tables = tree.mapping("parents"), tree.mapping("cpt")
     for name in {**parents, **tables}:
         if isinstance(gate := tables.get(name), Fields):
-            raise unsupported_node(name, f"{gate.text('kind')} ({gate.text('name')})", gate.line)
+            advice = "Save the network as BIFXML from pyAgrum, which writes its table out."
+            kind = f"{gate.text('kind')} ({gate.text('name')})"
+            raise unsupported_node(name, kind, advice, gate.line)
         recipe = _table(tables.sequence(name)) if tables.has(name) else None
         builder.define(name, parents.texts(name), recipe, tables.line)
 
@@ -42,24 +45,24 @@ def _table(cells: list[Any]) -> Recipe:
     )
 
 
-def _variable(description: str, tree: Fields, room: int) -> tuple[str, list[str]]:
-    """A name and its states, from pyAgrum's short syntax."""
+def _variable(description: str, tree: Fields, room: int) -> tuple[str, list[str], list[str]]:
+    """A name, its states and the ends of any intervals, from pyAgrum's short syntax."""
     if labelled := re.fullmatch(r"(?s)([^{]+)\{(.*)\}", description):
         labels = labelled[2]
         if "|" in labels or not re.fullmatch(r"[-+.\de]+:[-+.\de]+:\d+", labels):
-            return labelled[1], labels.split("|")
+            return labelled[1], labels.split("|"), []
     elif ranged := re.fullmatch(r"(?s)(.+?)(\+?)\[([^\[\]]*)\]", description):
         name, is_open, marks = ranged[1], bool(ranged[2]), ranged[3].replace(" ", "").split(",")
         if len(marks) <= 2 and all(re.fullmatch(r"-?[0-9]{1,18}", mark) for mark in marks):
             low, high = (int(marks[0]), int(marks[1]) + 1) if marks[1:] else (0, int(marks[0]))
             if high - low > room:
                 raise _too_many_states(name, tree)
-            return name, [str(value) for value in range(low, high)]
+            return name, [str(value) for value in range(low, high)], []
         if len(marks) >= 2 and None not in map(parse_number, marks):
             states = [f"[{low};{high}[" for low, high in pairwise(marks)]
             states[-1] = states[-1][:-1] + (")" if is_open else "]")
             states[0] = ("(" if is_open else "[") + states[0][1:]
-            return name, states
+            return name, states, marks
     raise tree.error(f"the node {quote(description)} is not understood. Save it as BIF instead.")
 
 

@@ -18,6 +18,7 @@ _NETWORK_KEYS = ("version", "name", "nodes", "meta")
 _NODE_KEYS = (
     *("name", "states", "parents", "cpt"),
     *("strengths", "diameter", "best_case", "worst_case", "pending_best_case"),
+    *("values", "bounds", "evidence", "likelihood"),
     *("title", "position", "size", "meta"),
 )
 
@@ -44,9 +45,18 @@ def read(tree: Fields, builder: Builder) -> None:
             _case(fields, "worst_case", entry, builder),
         )
         entry.pending_case = _case(fields, "pending_best_case", entry, builder)
+        entry.values, entry.bounds = _numbers(fields, "values"), _numbers(fields, "bounds")
+        if fields.has("evidence") and fields.has("likelihood"):
+            raise fields.error("it has both 'evidence' and 'likelihood'. Keep one.", "evidence")
+        has_state = fields.has("evidence")
+        entry.finding = fields.text("evidence") if has_state else _numbers(fields, "likelihood")
         title = fields.text("title") if fields.has("title") else None
         entry.drawing = Drawing(title, _point(fields, "position"), _point(fields, "size"))
         entry.meta = plain_data(fields.get("meta"))
+
+
+def _numbers(fields: Fields, key: str) -> tuple[float, ...] | None:
+    return tuple(fields.numbers(key)) if fields.has(key) else None
 
 
 def _point(fields: Fields, key: str) -> tuple[float, float] | None:

@@ -4,6 +4,7 @@ import re
 
 from bnsens.formats.building.builder import EXACT_NAMES, Builder, Kind, unsupported_node
 from bnsens.formats.building.layout import mirrored
+from bnsens.formats.building.numbered import attach_numbers, distinct, interval_names
 from bnsens.formats.building.tables import Recipe, from_text
 from bnsens.formats.syntax.numbers import parse_point
 from bnsens.formats.syntax.scanner import PERCENT_COMMENT, STRING, Scanner, Span, unquote, words
@@ -32,7 +33,9 @@ def read(text: str, builder: Builder) -> None:
             keyword = scanner.keyword("node", "decision", "function")
         if keyword in _NOT_READ:
             scanner.match(r"(?i:node)\b")
-            raise unsupported_node(scanner.name(), keyword, line)
+            raise unsupported_node(
+                scanner.name(), keyword, "Replace it with a discrete node.", line
+            )
         if keyword == "net":
             name = _attributes(scanner).get("name")
             builder.name = unquote(name.text.strip()) if name else None
@@ -74,12 +77,10 @@ def _node(scanner: Scanner, builder: Builder, kind: Kind, line: int) -> None:
     found = {key: span.text.strip() for key, span in _attributes(scanner).items()}
     states = [unquote(word) for word in re.findall(rf"{STRING}|[^\s,]\S*", found.pop("states", ""))]
     values = words(found.pop("state_values", ""))
-    if states and not any(states):
+    if "" in states and len(values) - len(states) in (0, 1):
         # Numbered and interval nodes leave their labels empty.
-        if len(values) == len(states):
-            states = values
-        elif len(values) == len(states) + 1:
-            states = [f"{values[at]} - {values[at + 1]}" for at in range(len(states))]
+        names = values if len(values) == len(states) else interval_names(values, " - ")
+        states = distinct(label or name for label, name in zip(states, names, strict=True))
     entry = builder.declare(scanner.node, states, line, kind)
     if not states and kind != "utility":
         raise entry.error("it has no states. Add 'states = ( ... );'.")
@@ -87,7 +88,8 @@ def _node(scanner: Scanner, builder: Builder, kind: Kind, line: int) -> None:
     title = unquote(found.pop("label", "")) or None
     entry.drawing = Drawing(title, (point[0], point[1]) if point else None)
     entry.exact_names = unquote(found.pop(EXACT_NAMES, "")) or None
-    if found or values:
+    attach_numbers(entry, values, builder)
+    if found.keys() - {"subtype"}:
         builder.unread.add("node attributes")
 
 
@@ -98,7 +100,8 @@ def _recipe(child: str, attributes: dict[str, Span], builder: Builder, line: int
         return None
     if "model_data" in attributes and words(attributes["model_data"].text):
         if data is None:
-            raise unsupported_node(child, "equation", line)
+            advice = "Generate the table in Hugin, switch it to manual, and save again."
+            raise entry.error(f"it has an expression but no table. {advice}", line)
         builder.warn(f"node '{child}' has a formula; the numbers stored beside it were read.", line)
     known = ("experience", "fading", "model_nodes", "model_data", "samples_per_interval")
     if data is None and (unknown := [key for key in attributes if key not in known]):

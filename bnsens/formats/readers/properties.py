@@ -6,7 +6,8 @@ from bnsens.formats.syntax.scanner import unquote, words
 
 
 def read_property(text: str, entry: Entry, builder: Builder) -> None:
-    key, _, value = (part.strip() for part in unquote(text.strip()).partition("="))
+    text = unquote(text.strip())
+    key, _, value = (part.strip() for part in text.partition("="))
     key = key.lower()
     if key == "position" and (point := parse_point(words(value))):
         entry.drawing = entry.drawing._replace(position=(point[0], point[1]))
@@ -14,5 +15,8 @@ def read_property(text: str, entry: Entry, builder: Builder) -> None:
         entry.drawing = entry.drawing._replace(title=unquote(value) or None)
     elif key == EXACT_NAMES:
         entry.exact_names = unquote(value)
+    elif text.startswith("observed ") and (state := text[9:].strip()) in entry.states:
+        # JavaBayes saves a finding so.
+        entry.finding = state
     else:
         builder.unread.add("properties")

@@ -1,19 +1,18 @@
 """XDSL, the format of GeNIe and SMILE."""
 
-from collections.abc import Sequence
-
+from bnsens.errors import InputError
 from bnsens.formats.building.builder import (
     EXACT_NAMES,
     Builder,
     Entry,
-    check_node_count,
     unsupported_node,
 )
 from bnsens.formats.building.tables import Order, Recipe, from_outcomes, from_text
 from bnsens.formats.readers.noisy_max import noisy_max
+from bnsens.formats.readers.xdsl_dynamic import Copy, parents_of, role_of, unroll
 from bnsens.formats.syntax.numbers import parse_point
 from bnsens.formats.syntax.xml_tree import Element
-from bnsens.names import quote, rejoin
+from bnsens.names import rejoin
 from bnsens.node import Drawing
 
 _TABLE_PARTS = {
@@ -23,6 +22,10 @@ _TABLE_PARTS = {
     "decision": (),
 }
 _UTILITIES = ("utility", "mau", "maux")
+_WAYS_OUT = {
+    "equation": "Discretize it in GeNIe, change its type to Chance - General, and save again.",
+    "noisyadder": "Change its type to Chance - General in GeNIe, which expands it into a table.",
+}
 # Parts that change no probability.
 _ASIDES = {
     "properties": "properties",
@@ -54,22 +57,39 @@ def read(root: Element, builder: Builder) -> None:
             )
     elements = root.required("nodes").children
     dynamic = root.one("dynamic")
-    if dynamic or any("dynamic" in element.attributes for element in elements):
-        _unroll(elements, dynamic, drawings, builder)
+    if dynamic or "plate" in map(role_of, elements):
+        builder.unread.add("the time plate and its layout (the unrolled slices are kept)")
+        for copy in unroll(elements, dynamic):
+            entry = _node(copy, "last parent fastest", builder)
+            name = copy.element.attribute("id")
+            title = drawings.get(name, entry.drawing).title
+            entry.drawing = Drawing(title and title + entry.name.removeprefix(name))
         return
     names = {element.attribute("id") for element in elements}
     for element in elements:
-        entry = _declare(element, element.attribute("id"), builder)
-        entry.parents = tuple(rejoin(_parents(element), names))
-        entry.recipe = _recipe(element, order, builder)
-        entry.drawing = drawings.get(entry.name, entry.drawing)
+        name, parents = element.attribute("id"), rejoin(parents_of(element), names)
+        entry = _node(Copy(name, parents, element, element), order, builder)
+        entry.drawing = drawings.get(name, entry.drawing)
+
+
+def _node(copy: Copy, order: Order, builder: Builder) -> Entry:
+    entry, source = _declare(copy.element, copy.name, builder), copy.source
+    entry.parents, entry.line = tuple(copy.parents), source.line
+    if entry.kind == "chance":
+        if source is not copy.element:
+            if not _TABLE_PARTS.get(source.tag):
+                raise _unsupported(source)
+            source.allow_only(("parents", *_TABLE_PARTS[source.tag]))
+        entry.recipe = _recipe(source, order, builder)
+        entry.from_gate = source.tag == "noisymax"
+    return entry
 
 
 def _declare(element: Element, name: str, builder: Builder) -> Entry:
     if element.tag in _UTILITIES:
         return builder.declare(name, (), element.line, "utility")
     if element.tag not in _TABLE_PARTS:
-        raise unsupported_node(name, element.tag, element.line)
+        raise _unsupported(element)
     element.allow_only(("state", "parents", *_TABLE_PARTS[element.tag], *_ASIDES))
     states = element.all("state")
     entry = builder.declare(
@@ -90,9 +110,9 @@ def _declare(element: Element, name: str, builder: Builder) -> Entry:
     return entry
 
 
-def _parents(element: Element) -> list[str]:
-    parents = element.one("parents")
-    return parents.text.split() if parents else []
+def _unsupported(element: Element) -> InputError:
+    advice = _WAYS_OUT.get(element.tag, "Change its type to Chance - General in GeNIe.")
+    return unsupported_node(element.attribute("id"), element.tag, advice, element.line)
 
 
 def _recipe(element: Element, order: Order, builder: Builder) -> Recipe | None:
@@ -128,55 +148,3 @@ def _read_drawings(group: Element, drawings: dict[str, Drawing], builder: Builde
                 builder.unread.add("colours, fonts and comments")
         elif group.tag != "submodel":
             builder.unread.add("colours, fonts and comments")
-
-
-def _unroll(
-    elements: Sequence[Element],
-    dynamic: Element | None,
-    drawings: dict[str, Drawing],
-    builder: Builder,
-) -> None:
-    """A copy `NAME@t` of each time-varying node for each slice; other nodes stay single."""
-    for element in elements:
-        if (role := element.attributes.get("dynamic", "plate").lower()) != "plate":
-            raise unsupported_node(element.attribute("id"), f"dynamic {role}", element.line)
-    varying = {e.attribute("id"): e for e in elements if "dynamic" in e.attributes}
-    if dynamic is None:
-        name, element = next(iter(varying.items()))
-        raise element.error(f"node {quote(name)} varies in time, but <dynamic> is missing. Add it.")
-    count = dynamic.attribute("numslices").strip()
-    if not (count.isascii() and count.isdigit() and count.strip("0")):
-        raise dynamic.error(f"numslices is {quote(count)}. Make it a whole number above 0.")
-    slices = int(count.lstrip("0")[:18])
-    check_node_count(len(elements) + len(varying) * (slices - 1), dynamic.line)
-    later = _later_tables(dynamic, varying)
-    for element in elements:
-        name, parents = element.attribute("id"), _parents(element)
-        if name not in varying and not varying.keys().isdisjoint(parents):
-            raise unsupported_node(name, "dynamic terminal", element.line)
-        for step in range(slices if name in varying else 1):
-            entry = _declare(element, f"{name}@{step}" if name in varying else name, builder)
-            source = later.get(name, element) if step else element
-            lagged = [] if source is element else [f"{p}@{step - 1}" for p in _parents(source)]
-            entry.parents = (*(f"{p}@{step}" if p in varying else p for p in parents), *lagged)
-            entry.recipe = _recipe(source, "last parent fastest", builder)
-            entry.line = source.line
-            title = drawings.get(name, entry.drawing).title
-            entry.drawing = Drawing(title and title + entry.name.removeprefix(name))
-    builder.unread.add("the time plate and its layout (the unrolled slices are kept)")
-
-
-def _later_tables(dynamic: Element, varying: dict[str, Element]) -> dict[str, Element]:
-    later = {}
-    for element in dynamic.children:
-        name, lag = element.attribute("id"), element.attribute("order").strip()
-        if lag != "1" or element.tag not in ("cpt", "deterministic"):
-            raise unsupported_node(name, f"dynamic {element.tag} (order {lag})", element.line)
-        if name in later or name not in varying:
-            raise element.error(
-                f"node {quote(name)}: its table for later slices is repeated, or the node is not "
-                "on the plate. Save the file again from GeNIe."
-            )
-        element.allow_only(("parents", *_TABLE_PARTS[element.tag]))
-        later[name] = element
-    return later

@@ -40,16 +40,25 @@ def read(root: Element, builder: Builder) -> None:
 
 
 def _variable(variable: Element, builder: Builder) -> None:
-    variable.allow_only(("name", "type", "outcome", "value", "property"))
+    variable.allow_only(("name", "type", "outcome", "value", "observed", "property"))
     name = variable.required("name").text.strip()
     kinds = [variable.attributes.get("type", "nature"), *(t.text for t in variable.all("type"))]
     kinds = [kind.strip().lower() for kind in kinds]
     for kind in kinds:
         if kind not in _KINDS:
-            raise unsupported_node(name, kind, variable.line)
+            raise unsupported_node(
+                name, kind, "Give it discrete states and a table.", variable.line
+            )
     states = [outcome.text.strip() for outcome in variable.all("outcome", "value")]
     entry = builder.declare(name, states, variable.line, _KINDS[kinds[0]])
     if not states and entry.kind != "utility":
         raise entry.error("it has no states. Add an <OUTCOME> for each.")
+    if (observed := variable.one("observed")) and (index := observed.text.strip()) not in (
+        "",
+        "-1",
+    ):
+        entry.finding = {str(at): state for at, state in enumerate(states)}.get(index)
+        if entry.finding is None:
+            builder.drop_finding(entry)
     for element in variable.all("property"):
         read_property(element.text, entry, builder)

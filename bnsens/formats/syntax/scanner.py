@@ -1,6 +1,7 @@
 """The tokenizer of the formats written with braces: BIF, DSC, NET and DNE."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from bnsens.errors import InputError
@@ -12,7 +13,7 @@ PERCENT_COMMENT = r"%[^\n]*+"
 # Early releases of Python 3.11 mishandle a possessive repeat of a group, so these are atomic.
 STRING = r'"(?>(?:[^"\\]++|\\(?s:.))*)"'
 
-_ESCAPES = {"n": "\n", "t": "\t", "r": "\r", '"': '"', "\\": "\\", "\n": ""}
+ESCAPES = {"n": "\n", "t": "\t", "r": "\r", '"': '"', "\\": "\\", "\n": ""}
 
 
 class Span(NamedTuple):
@@ -121,18 +122,18 @@ class Scanner:
         return self.error(f"expected {expected}, but found {quote(found)}. Correct the file there.")
 
 
-def words(text: str) -> list[str]:
-    """The quoted and bare words of a list. Commas and round brackets count as spaces."""
-    return [unquote(word) for word in re.findall(rf"{STRING}|[^\s,()]+", text)]
-
-
 def unquote(word: str) -> str:
     """A word without its quotes and escapes. A backslash that escapes nothing stays."""
     if len(word) < 2 or word[0] != '"' or word[-1] != '"':
         return word
     if "\\" not in word:
         return word[1:-1]
-    return re.sub(r"(?s)((?:\\[0-3][0-7]{2})+)|\\\n[ \t]*\\?\|?|\\(.)", _unescape, word[1:-1])
+    return re.sub(r"(?s)((?:\\[0-3][0-7]{2})+)|\\\n[ \t]*|\\(.)", _unescape, word[1:-1])
+
+
+def words(text: str, decode: Callable[[str], str] = unquote) -> list[str]:
+    """The quoted and bare words of a list. Commas and round brackets count as spaces."""
+    return [decode(word) for word in re.findall(rf"{STRING}|[^\s,()]+", text)]
 
 
 def _unescape(found: re.Match[str]) -> str:
@@ -143,4 +144,4 @@ def _unescape(found: re.Match[str]) -> str:
             return data.decode()
         except UnicodeDecodeError:
             return data.decode("latin-1")
-    return _ESCAPES.get(found[2] or "\n", found[0])
+    return ESCAPES.get(found[2] or "\n", found[0])

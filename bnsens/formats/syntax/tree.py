@@ -102,7 +102,9 @@ class Fields(dict[str, Any]):
         )
 
     def _as_number(self, value: Any, key: str) -> float:
-        number = None if isinstance(value, list | dict) else parse_number(str(value))
+        text = "" if isinstance(value, list | dict) else str(value)
+        # YAML spells infinity with a point.
+        number = parse_number(text.lower().replace(".inf", "inf"))
         if number is None:
             raise self.error(f"'{key}' holds {describe(value)}, not a number. Correct it.", key)
         return number

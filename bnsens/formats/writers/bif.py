@@ -31,6 +31,8 @@ _KEYWORDS = (
 def bif_lines(export: Export) -> Iterator[str]:
     export.restrict(_unreserved, _unreserved)
     export.drop_sizes()
+    export.drop_numbers()
+    export.drop_findings()
     network = export.network
     is_plain = network.name == _unreserved(identifier(network.name))
     yield f"network {network.name if is_plain else free_text(network.name)} {{\n}}"

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from bnsens.errors import InputError
 from bnsens.formats.building.exact_names import note, stand_ins
+from bnsens.formats.syntax.numbers import parse_number
 from bnsens.names import listing, quote
 from bnsens.network import Array, Network
 from bnsens.node import NOTHING_ELICITED, Node
@@ -51,6 +52,22 @@ class Export:
 
     def drop_sizes(self) -> None:
         self.drop("box sizes", (node for node in self.network.nodes.values() if node.drawing.size))
+
+    def drop_numbers(self, kept: Callable[[Node], object] = lambda node: False) -> None:
+        """Values that only repeat the names of the states are no loss."""
+        nodes = (node for node in self.network.nodes.values() if not kept(node))
+        self.drop(
+            "state values or bounds",
+            (
+                n
+                for n in nodes
+                if n.bounds or n.values not in (None, tuple(map(parse_number, n.states)))
+            ),
+        )
+
+    def drop_findings(self, kept: Callable[[Node], object] = lambda node: False) -> None:
+        nodes = self.network.nodes.values()
+        self.drop("saved findings", (node for node in nodes if node.finding and not kept(node)))
 
     def states(self, name: str) -> list[str]:
         return list(self._states[name].values())

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from math import isinf
 from typing import Any
 
 from bnsens.formats.catalog import NATIVE_VERSION
@@ -19,7 +20,11 @@ def json_lines(export: Export) -> Iterator[str]:
     yield from (f'  "{key}": {_json(value)},' for key, value in _heading(export.network).items())
     nodes = []
     for node in export.network.nodes.values():
-        fields = [f'"{key}": {_json(value)}' for key, value in _fields(node).items()]
+        given = _fields(node)
+        if node.bounds:
+            # JSON has no infinite numbers.
+            given["bounds"] = [_json(end) if isinf(end) else end for end in node.bounds]
+        fields = [f'"{key}": {_json(value)}' for key, value in given.items()]
         if node.table is not None:
             rows = "],\n        [".join(row_texts(node.table, ", "))
             fields.append(f'"cpt": [\n        [{rows}]\n      ]')
@@ -48,6 +53,9 @@ def _fields(node: Node) -> dict[str, Any]:
         "name": node.name,
         "title": node.drawing.title,
         "states": node.states or None,
+        "values": node.values,
+        "bounds": node.bounds,
+        "evidence" if isinstance(node.finding, str) else "likelihood": node.finding,
         "parents": node.parents or None,
         "strengths": dict(node.elicited.strengths) or None,
         "diameter": node.elicited.diameter,
@@ -72,7 +80,7 @@ def _yaml(value: Any) -> str:
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_yaml, value)) + "]"
     if not isinstance(value, str):
-        return _with_points(_json(value))
+        return _with_points(_json(value)).replace("Infinity", ".inf")
     if re.fullmatch(r"[^\W\d]([\w ./+-]*\w)?", value) and value.lower() not in _YAML_WORDS:
         return value
     # YAML takes these for line breaks, or forbids them, where JSON lets them stand.

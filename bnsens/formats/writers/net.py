@@ -1,13 +1,21 @@
 """Hugin's NET language."""
 
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from operator import mul
 
 from bnsens.formats.building.builder import EXACT_NAMES
 from bnsens.formats.building.layout import mirrored
-from bnsens.formats.writers.export import Export, free_text, identifier, quoted, row_texts
+from bnsens.formats.writers.export import (
+    Export,
+    coordinate,
+    free_text,
+    identifier,
+    quoted,
+    row_texts,
+)
 from bnsens.network import Array
+from bnsens.node import Node
 
 _KEYWORDS = (
     *("class", "continuous", "data", "decision", "discrete", "function"),
@@ -18,12 +26,18 @@ _KEYWORDS = (
 def net_lines(export: Export) -> Iterator[str]:
     export.restrict(node_name=_node_name)
     export.drop_sizes()
+    export.drop_numbers(kept=_state_values)
+    export.drop_findings()
     network = export.network
     yield f"net\n{{\n  name = {free_text(network.name)};\n}}"
     drawings = mirrored([node.drawing for node in network.nodes.values()])
     for (name, node), drawing in zip(network.nodes.items(), drawings, strict=True):
         yield f"\nnode {export.names[name]}\n{{"
         yield f"  states = ({' '.join(map(quoted, node.states))});"
+        if numbers := _state_values(node):
+            yield f"  subtype = {'interval' if node.bounds else 'number'};"
+            listed = " ".join(map(coordinate, numbers)).replace("inf", "infinity")
+            yield f"  state_values = ({listed});"
         if drawing.title:
             yield f"  label = {free_text(drawing.title)};"
         if drawing.position:
@@ -37,6 +51,12 @@ def net_lines(export: Export) -> Iterator[str]:
         if node.table is not None:
             yield f"  data = {_nested(node.table, network.sizes(node.parents))};"
         yield "}"
+
+
+def _state_values(node: Node) -> tuple[float, ...]:
+    """The node's numbers, if they rise, as Hugin demands."""
+    numbers = node.bounds or node.values or ()
+    return numbers if all(a < b for a, b in pairwise(numbers)) else ()
 
 
 def _node_name(name: str) -> str:

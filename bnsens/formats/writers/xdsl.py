@@ -20,6 +20,8 @@ def xdsl_lines(export: Export) -> Iterator[str]:
     if drafts := network.lacking_tables(network.nodes):
         raise export.refusal(f"a table for every node, and there is none for {listing(drafts)}")
     export.restrict(identifier, identifier)
+    export.drop_numbers()
+    export.drop_findings()
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     yield f'<smile version="1.0" id="{identifier(network.name)}" numsamples="10000">\n\t<nodes>'
     # SMILE wants each node after its parents.

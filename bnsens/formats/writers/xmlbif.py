@@ -9,12 +9,16 @@ from bnsens.formats.writers.export import Export, coordinate, quoted, row_texts,
 def xmlbif_lines(export: Export) -> Iterator[str]:
     export.restrict(_trimmed, _trimmed)
     export.drop_sizes()
+    export.drop_numbers()
+    export.drop_findings(kept=lambda node: isinstance(node.finding, str))
     nodes = export.network.nodes
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<BIF VERSION="0.3">\n<NETWORK>'
     yield f"<NAME>{xml_text(export.network.name)}</NAME>"
     for name, node in nodes.items():
         yield f'<VARIABLE TYPE="nature">\n  <NAME>{xml_text(export.names[name])}</NAME>'
         yield from (f"  <OUTCOME>{xml_text(state)}</OUTCOME>" for state in export.states(name))
+        if isinstance(node.finding, str):
+            yield f"  <OBSERVED>{node.states.index(node.finding)}</OBSERVED>"
         title, position, _ = node.drawing
         properties = {
             "label": title and quoted(title),

@@ -1,0 +1,39 @@
+"""States that stand for numbers or intervals."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from bnsens.formats.building.builder import Builder, Entry
+from bnsens.formats.syntax.numbers import parse_number
+from bnsens.node import Node, content_problem
+
+
+def interval_names(ends: Sequence[str], link: str) -> list[str]:
+    return [f"{start}{link}{end}" for start, end in pairwise(ends)]
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """Names made from numbers or titles, which may repeat: `5`, `5 (2)`."""
+    taken: dict[str, int] = {}
+    for stem in names:
+        name = stem
+        while name in taken:
+            taken[stem] += 1
+            name = f"{stem} ({taken[stem]})"
+        taken[name] = 1
+    return list(taken)
+
+
+def attach_numbers(entry: Entry, texts: Sequence[str], builder: Builder) -> None:
+    """Keep one number per state as values, and one more than that as bounds."""
+    if not texts or entry.kind == "utility":
+        return
+    numbers = tuple(number for number in map(parse_number, texts) if number is not None)
+    values, bounds = (numbers, None) if len(texts) == len(entry.states) else (None, numbers)
+    trial = Node(entry.name, entry.states, values=values, bounds=bounds)
+    if len(numbers) < len(texts) or content_problem(trial):
+        builder.warn_of_node(
+            "the numbers behind the states of {} do not fit them, and were left out.", entry
+        )
+    else:
+        entry.values, entry.bounds = values, bounds

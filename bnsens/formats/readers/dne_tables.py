@@ -1,0 +1,127 @@
+"""Netica's tables, with their impossible, undefined and shortened rows."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnsens.formats.building.builder import Builder, Entry
+from bnsens.formats.building.tables import Recipe, Shape, Table, arrange, from_outcomes
+from bnsens.formats.syntax.dne_tree import netica_string
+from bnsens.formats.syntax.numbers import line_of_number, parse_number, parse_numbers
+from bnsens.formats.syntax.scanner import Span, words
+from bnsens.names import quote
+from bnsens.network import Array
+from bnsens.node import Node
+from bnsens.states import numbered_state, states_holding
+
+UNDEFINED = ("@undef", "*")
+_IMPOSSIBLE = "@imposs"
+
+
+def probabilities(span: Span, entry: Entry, builder: Builder) -> Recipe:
+    """The table of `probs`."""
+
+    def make(shape: Shape) -> Table:
+        cells = words(span.text.lower()) if "@" in span.text or "*" in span.text else []
+        _refuse_undefined(cells, span, shape)
+        text = span.text.lower().replace(_IMPOSSIBLE, "0") if cells else span.text
+        numbers = parse_numbers(text, shape.node, span.line)
+        if _lacks_last_column(text, numbers.size, shape):
+            values = numbers.reshape(shape.rows, -1)
+            with np.errstate(over="ignore", invalid="ignore"):
+                values = np.column_stack([values, (1 - values.sum(axis=1)).clip(0)])
+            builder.warn_of_node(
+                "each row of {} is one number short, so the last state was given the rest.", entry
+            )
+        else:
+            values = arrange(numbers, shape, "last parent fastest", span.line)
+        width = numbers.size // shape.rows
+
+        def line_of(row: int) -> int:
+            return line_of_number(text, span.line, row * width)
+
+        if _IMPOSSIBLE in cells:
+            marks = np.array([cell == _IMPOSSIBLE for cell in cells]).reshape(shape.rows, width)
+            if (mixed := marks.any(axis=1) & ~marks.all(axis=1)).any():
+                row = int(mixed.argmax())
+                problem = f"mixes {_IMPOSSIBLE} with numbers. Give it all its probabilities."
+                raise shape.error(f"{shape.row_name(row)} {problem}", line_of(row))
+            _fill_impossible(values, marks[:, 0], entry, builder)
+        return Table(values, line_of)
+
+    return make
+
+
+def function(span: Span, entry: Entry, builder: Builder) -> Recipe:
+    """The table of `functable`."""
+
+    def make(shape: Shape) -> Table:
+        cells = words(span.text, netica_string)
+        _refuse_undefined(cells, span, shape)
+        meant = {cell: state_meant(entry, cell) for cell in dict.fromkeys(cells)}
+        for cell, state in meant.items():
+            if state is None and entry.bounds and parse_number(cell) is not None:
+                problem = f"its function gives {cell}, outside its levels. Widen them in Netica."
+                raise shape.error(problem, span.line)
+        impossible = np.array([cell.lower() == _IMPOSSIBLE for cell in cells])
+        outcomes = [
+            entry.states[0] if skip else meant[cell] or cell
+            for cell, skip in zip(cells, impossible, strict=True)
+        ]
+        table = from_outcomes(outcomes, shape, span.line)
+        if impossible.any():
+            _fill_impossible(table.values, impossible, entry, builder)
+        return table
+
+    return make
+
+
+def state_meant(entry: Entry, word: str) -> str | None:
+    """The state that a name, a `#k` or a number stands for."""
+    if word in entry.states:
+        return word
+    node = Node(entry.name, entry.states, values=entry.values, bounds=entry.bounds)
+    at, number = numbered_state(node, word), parse_number(word)
+    if at is None and number is not None:
+        at = next(iter(states_holding(node, number)), None)
+    return None if at is None else entry.states[at]
+
+
+def _refuse_undefined(cells: list[str], span: Span, shape: Shape) -> None:
+    for at, cell in enumerate(cells):
+        if cell.lower() in UNDEFINED:
+            fits = len(cells) % shape.rows == 0
+            row = shape.row_name(at // (len(cells) // shape.rows)) if fits else "a row"
+            raise shape.error(
+                f"its table is incomplete: {row} holds {quote(cell)}. Fill it in in Netica.",
+                line_of_number(span.text, span.line, at),
+            )
+
+
+def _lacks_last_column(text: str, count: int, shape: Shape) -> bool:
+    """Only brackets can show this: a flat list that is too short may have lost anything."""
+    width = len(shape.states) - 1
+    if not width or count != shape.rows * width:
+        return False
+    rows = re.findall(r"\(([^()]*)\)", text)
+    return len(rows) == shape.rows and all(len(words(row)) == width for row in rows)
+
+
+def _fill_impossible(
+    values: Array, impossible: NDArray[np.bool_], entry: Entry, builder: Builder
+) -> None:
+    """The mean of the other rows lies between them, so it leaves the diameter alone."""
+    if impossible.all():
+        raise entry.error(f"its table is incomplete: every row is {_IMPOSSIBLE}. Fill it in.")
+    others = values[~impossible]
+    with np.errstate(all="ignore"):
+        mean = others.mean(axis=0).clip(0)
+        mean /= mean.sum()
+    # A faulty row is refused under its own name, so it must not spread to these.
+    values[impossible] = mean if np.isfinite(mean).all() and mean.any() else 1 / len(mean)
+    builder.warn_of_node(
+        f"rows marked {_IMPOSSIBLE} in {{}} were filled with the mean of the other rows. "
+        "No diameter changes, but an edge strength may involve such a row.",
+        entry,
+    )
