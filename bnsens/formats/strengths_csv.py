@@ -1,21 +1,18 @@
 """Edge strengths from a CSV file, as R, spreadsheets or bnsens itself write it."""
 
-import csv
-import io
 from collections.abc import Iterator
 
 from bnsens.errors import InputError, locate
 from bnsens.formats.reading import errors_in
+from bnsens.formats.syntax import csv_rows
+from bnsens.formats.syntax.csv_rows import Row
 from bnsens.formats.syntax.numbers import parse_number
 from bnsens.formats.syntax.source import display_name, read_text
 from bnsens.graph import Edge
 from bnsens.names import quote, resolve
 from bnsens.network import Network
 
-Row = tuple[int, list[str]]
-
 _HEADERS = (("parent", "child", "strength"), ("from", "to", "strength"))
-_DELIMITERS = ",;\t| "
 
 
 def read_strengths(
@@ -42,15 +39,11 @@ def read_strengths(
 def _records(text: str) -> Iterator[Row]:
     """The three cells that matter of each row under the header."""
     header, columns, rows = _find_header(text)
-    # R's write.table gives every row a name, but the names no heading.
-    has_row_names = all(
-        len(cells) == len(header) + 1 and cells[0].strip().isdigit() for _, cells in rows
-    )
+    has_row_names, named = csv_rows.has_row_names(header, rows), csv_rows.named_width(header)
     for line, cells in rows:
         cells = cells[has_row_names:]
-        if [cell.strip().casefold() for cell in cells] == header:
+        if csv_rows.folded(cells) == header:
             continue
-        named = max(at for at, heading in enumerate(header) if heading) + 1
         # A decimal comma splits a number in two, and pushes the other cells along.
         is_split = len(cells) > len(header) and all(map(str.isdigit, cells[columns[2] :][:2]))
         if len(cells) <= max(columns) or is_split or any(cell.strip() for cell in cells[named:]):
@@ -63,27 +56,23 @@ def _records(text: str) -> Iterator[Row]:
 
 
 def _find_header(text: str) -> tuple[list[str], list[int], list[Row]]:
-    for delimiter in _DELIMITERS:
+    for delimiter in csv_rows.DELIMITERS:
         rows = _rows(text, delimiter)
-        for at, (line, cells) in enumerate(rows):
-            header = [cell.strip().casefold() for cell in cells]
+        for line, cells in rows:
+            header = csv_rows.folded(cells)
             for names in _HEADERS:
                 if any(header.count(name) > 1 for name in names) and set(names) <= set(header):
                     raise InputError("a column's heading is repeated. Keep one.", line=line)
                 if set(names) <= set(header):
-                    return header, [header.index(name) for name in names], rows[at + 1 :]
+                    return header, [header.index(name) for name in names], list(rows)
     raise InputError(
         "no header was found. Start with the row 'parent,child,strength' or 'from,to,strength'."
     )
 
 
-def _rows(text: str, delimiter: str) -> list[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
-    except csv.Error as error:
-        raise InputError(f"the CSV is broken: {error}. Correct it.", line=reader.line_num) from None
-    return [(line, cells) for line, cells in rows if not _is_comment(cells)]
+def _rows(text: str, delimiter: str) -> Iterator[Row]:
+    rows = csv_rows.split_rows(text, delimiter)
+    return (row for row in rows if not csv_rows.is_blank(row[1]) and not _is_comment(row[1]))
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -91,8 +80,7 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 def _node(cell: str, network: Network) -> str:
-    # A leading apostrophe is what keeps a spreadsheet from running a name as a formula.
-    for name in (cell, cell.strip(), cell.strip().removeprefix("'")):
+    for name in csv_rows.spellings(cell):
         if name in network.nodes:
             return name
     return resolve(cell.strip(), network.nodes, "node")

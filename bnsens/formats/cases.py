@@ -1,0 +1,148 @@
+"""Cases from a CSV file or from Netica's case file: a header of nodes, then one case a row."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+
+from bnsens.cases import NOT_OBSERVED, Cases
+from bnsens.errors import InputError, locate
+from bnsens.formats.catalog import unpacked_extension
+from bnsens.formats.readers.case_header import Header, find_header, fits, is_comment
+from bnsens.formats.readers.case_values import Column, refuse_uncertain
+from bnsens.formats.reading import errors_in
+from bnsens.formats.syntax.csv_rows import DELIMITERS, SPACES, Row, folded, is_blank, split_rows
+from bnsens.formats.syntax.scanner import SLASH_COMMENT, Scanner
+from bnsens.formats.syntax.source import display_name, read_text
+from bnsens.names import counted, listing
+from bnsens.network import Indices, Network
+
+_NETICA_COLUMNS = ("idnum", "numcases")
+# Rows held as text at a time.
+_CHUNK = 1000
+
+
+def read_cases(path: str, network: Network, encoding: str | None = None) -> tuple[Cases, list[str]]:
+    """The cases in a file, or on standard input if `path` is `-`, and any warnings."""
+    file = display_name(path)
+    with errors_in(file):
+        text, warnings = read_text(path, encoding)
+        warnings = [locate(warning, file) for warning in warnings]
+        is_netica = unpacked_extension(path) == ".cas" or "~->[CASE" in text[:1000].upper()
+        if is_netica:
+            text = Scanner(text, SLASH_COMMENT).without_comments(text)
+        header = find_header(text, network, (SPACES, *DELIMITERS) if is_netica else DELIMITERS)
+        if ignored := _other_columns(header):
+            warning = f"columns that are no node were ignored: {listing(ignored)}."
+            warnings.append(locate(warning, file, header.line))
+        sheet = _Sheet(header, network, is_netica)
+        cases = sheet.read(text)
+        if skipped := sheet.skipped_lines:
+            warning = (
+                f"skipped {counted(len(skipped), 'row')} of empty cells. "
+                "For a case with nothing observed, write * in a cell."
+            )
+            warnings.append(locate(warning, file, skipped[0]))
+        if not cases.count:
+            raise InputError("there are no rows under the header. Add one for each case.")
+    return cases, warnings
+
+
+def _other_columns(header: Header) -> list[str]:
+    others = (cell.strip() for at, cell in enumerate(header.cells) if at not in header.nodes)
+    return [name for name in others if name and name.lower() not in _NETICA_COLUMNS]
+
+
+class _Sheet:
+    def __init__(self, header: Header, network: Network, is_netica: bool) -> None:
+        self.header = header
+        self.columns = {
+            at: Column(network.nodes[name], header.delimiter, is_netica)
+            for at, name in header.nodes.items()
+        }
+        self.skipped_lines: list[int] = []
+        # For each row of empty cells, by its line, the number of cases before it.
+        self._empty_rows: dict[int, int] = {}
+
+    def read(self, text: str) -> Cases:
+        rows = self._cases(text)
+        parts: dict[int, list[Indices]] = {at: [np.empty(0, np.intp)] for at in self.columns}
+        while chunk := list(islice(rows, _CHUNK)):
+            for at, indices in self._indices(chunk).items():
+                parts[at].append(indices)
+        states = {c.node.name: np.concatenate(parts.pop(at)) for at, c in self.columns.items()}
+        # Spreadsheets save a blank row so. It is a case only where empty cells mean "not observed".
+        if not any(column.has_empty_cell for column in self.columns.values()):
+            self.skipped_lines = list(self._empty_rows)
+        elif places := list(self._empty_rows.values()):
+            states = {name: np.insert(s, places, NOT_OBSERVED) for name, s in states.items()}
+        return Cases(len(next(iter(states.values()))), states)
+
+    def _cases(self, text: str) -> Iterator[Row]:
+        header, count = self.header, 0
+        headings, last = folded(header.cells), max(self.columns)
+        for line, cells in split_rows(text, header.delimiter):
+            if line <= header.line:
+                continue
+            if not cells[0].strip() and is_blank(cells):
+                if len(cells) > last and (len(cells) > 1 or len(headings) == 1):
+                    self._empty_rows[line] = count
+                continue
+            if cells[0].startswith(("#", "/")) and self._is_comment(cells):
+                continue
+            # Files that were joined repeat their header.
+            if cells[0].strip().casefold() == headings[0] and self._is_header(cells):
+                continue
+            if header.has_row_names:
+                del cells[0]
+            if len(cells) != len(headings) and not fits(cells, header.cells):
+                raise self._wrong_width(cells, line)
+            count += 1
+            yield line, cells
+
+    def _is_comment(self, cells: Sequence[str]) -> bool:
+        if (first := self.columns.get(0)) is None:
+            # The first column is free text, so only a row's shape can tell.
+            return is_comment(cells) and (not fits(cells, self.header.cells) or is_blank(cells[1:]))
+        return is_comment(cells) and not first.names_state(cells[0])
+
+    def _is_header(self, cells: Sequence[str]) -> bool:
+        return folded(cells) == folded(self.header.cells) and not all(
+            column.names_state(cells[at]) for at, column in self.columns.items()
+        )
+
+    def _indices(self, chunk: Sequence[Row]) -> dict[int, Indices]:
+        lines, rows = zip(*chunk, strict=True)
+        found, errors = {}, []
+        for at, cells in enumerate(zip(*rows, strict=False)):
+            try:
+                if at in self.columns:
+                    found[at] = self.columns[at].indices(cells, lines)
+            except InputError as error:
+                errors.append(self._in_column(error, at, error.line))
+        if errors:
+            raise min(errors, key=lambda error: error.line or 0)
+        return found
+
+    def _wrong_width(self, cells: Sequence[str], line: int) -> InputError:
+        for at, cell in enumerate(cells):
+            # The delimiter has cut a range or a set in two.
+            if cell.startswith(("[", "{", "~{")) and not cell.endswith(("]", "}")):
+                try:
+                    refuse_uncertain(cell + "...")
+                except InputError as error:
+                    return self._in_column(error, at, line)
+        width = len(self.header.cells)
+        return InputError(
+            f"this row has {counted(len(cells), 'cell')}, and the header {width}. "
+            + (
+                "Put quotes around a value that holds the separator."
+                if len(cells) > width
+                else "Give one for each column, with * for what was not observed."
+            ),
+            line=line,
+        )
+
+    def _in_column(self, error: InputError, at: int, line: int | None) -> InputError:
+        column = at + 1 + self.header.has_row_names
+        return InputError(f"column {column}: {error.message}", line=line)

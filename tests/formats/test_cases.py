@@ -1,0 +1,125 @@
+import gzip
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from bnsens import InputError
+from bnsens.formats.cases import read_cases
+from bnsens.node import Drawing, Node
+from bnsens.states import interval_indices
+from tests.support import network_of
+
+NETWORK = network_of(
+    Node("rain", ("yes", "no"), drawing=Drawing("Rain today")),
+    Node("depth", ("low", "mid", "high"), bounds=(0, 2.5, 5, 9000)),
+    Node("region", ("EU", "NA", "# 3")),
+)
+
+
+@pytest.fixture
+def cases(tmp_path):
+    def load(content, name="cases.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        found, warnings = read_cases(str(path), NETWORK)
+        assert {len(indices) for indices in found.states.values()} == {found.count}
+        states = {name: indices.tolist() for name, indices in found.states.items()}
+        return states, [warning.removeprefix(str(path)) for warning in warnings]
+
+    return load
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "rain,depth\nyes,mid\nno,\n?,high",
+        "Depth of rain\n\nRAIN TODAY ; Depth\r\n Yes ;2,5\r\n\r\nNO;NA\r\n*;9000\r\n",
+        "rain,\nrain,depth,\nyes,3,\n# a note, or two\nno,*,\nrain,depth,\nNA,#2,\n",
+        '"","rain","depth"\n"1","yes",4.9\n"2","no",NA\n"3",NA,5\n',
+        '"rain" "depth"\n"1" "yes" 4.9\n"2" "no" NA\n"3" NA 5\n',
+        "rain\tdepth\nyes\t3\nno\t\n\thigh\n".encode("utf-16"),
+        gzip.compress(b"sep=|\nrain|depth\nyes|mid\nno|?\n|high\n"),
+        "//~->[CASE-1]\n\nIDnum\t\train NumCases depth\n1\t0 1 3 // one\n 2 #1\t\t4 *\n3 * 1 #2 \n",
+        "// ~->[CASE-1]->~\nIDnum, rain, depth\n1, yes, 3\n2, no,\n3, *, 6\n",
+    ],
+)
+def test_forms_that_people_save(cases, content):
+    assert cases(content) == ({"rain": [0, 1, -1], "depth": [1, -1, 2]}, [])
+
+
+def test_a_state_wins_over_a_mark_for_missing_or_a_comment(cases):
+    assert cases("region\nNA\n# 3\n*\n\neu\n") == ({"region": [1, 2, -1, 0]}, [])
+
+
+def test_other_columns_bring_one_warning(cases):
+    assert cases('id,rain,note\n#a,no,"two\nlines"\n') == (
+        {"rain": [1]},
+        [":1: columns that are no node were ignored: 'id', 'note'."],
+    )
+
+
+def test_a_row_of_empty_cells_is_a_case_where_empty_cells_mean_not_observed(cases):
+    assert cases("rain,depth\n,\nyes,\n,\n") == ({"rain": [-1, 0, -1], "depth": [-1] * 3}, [])
+    states, (warning,) = cases("rain,depth\nyes,*\n,\nno,1\n")
+    assert states == {"rain": [0, 1], "depth": [-1, 0]}
+    assert warning.startswith(":3: skipped 1 row of empty cells.")
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("yse,1", "column 1: node 'rain' has no state 'yse'. Did you mean 'yes'"),
+        ("1,1", "column 1: node 'rain' has no state '1'"),
+        ("#N/A,1", "column 1: .* Write \\* for"),
+        ("no,-1", "column 2: -1 is outside the range"),
+        ("no,nan", "column 2: .* no state 'nan'"),
+        ("no,5+-2", "column 2: '5\\+-2' .* uncertain"),
+        ("no,[1, 2]", "column 2: .* uncertain"),
+        ('no,"1,200"', "could be two numbers"),
+        ("no,2,5", "3 cells, and the header 2"),
+        ("no", "1 cell, and the header 2"),
+        ('no,"1', "not closed"),
+    ],
+)
+def test_a_doubtful_row_is_refused_with_its_line(cases, row, message):
+    with pytest.raises(InputError, match=message) as refusal:
+        cases(f"rain,depth\nyes,1\n\n{row}\nno,1\n")
+    assert (refusal.value.line, refusal.value.file[-9:]) == (4, "cases.csv")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "no header"),
+        ("yes,1\n", "no header.*'rain', 'depth'"),
+        ("rain,depth\n", "no rows"),
+        ("rain,Rain today\nyes,no\n", "columns 1 and 2 are both for node 'rain'"),
+        ("depth,rain\n1,5,yes\n2,5,no\n", "3 cells"),
+    ],
+)
+def test_a_doubtful_file_is_refused(cases, content, message):
+    with pytest.raises(InputError, match=message):
+        cases(content)
+
+
+def test_a_long_netica_file(cases):
+    rng = np.random.default_rng(0)
+    rain, depth = rng.integers(-1, 2, 2500).tolist(), (rng.random(2500) * 7).tolist()
+    rows = (f"{('yes', '1', '*')[r]} {d!r}" for r, d in zip(rain, depth, strict=True))
+    expected = {"rain": rain, "depth": [(d >= 2.5) + (d >= 5) for d in depth]}
+    assert cases("\n".join(["rain depth", *rows]), "long.cas") == (expected, [])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_intervals_in_bulk_against_one_at_a_time(seed):
+    bounds = sorted(np.random.default_rng(seed).integers(6, size=5).tolist(), reverse=seed % 2)
+    numbers = np.arange(-1, 7, 0.5)
+    for number, at in zip(numbers, interval_indices(bounds, numbers), strict=True):
+        spans = [sorted(span) for span in pairwise(bounds)]
+        fitting = (
+            [span for span in spans if span == [number, number]]
+            or [span for span in spans if span[0] <= number < span[1]]
+            or [span for span in spans if number == span[1]]
+        )
+        assert ([] if at < 0 else [spans[at]]) == fitting[:1]
