@@ -144,7 +144,18 @@ reading = all_of(
     gathered("reader", Reader, Reader._fields),
 )
 
-# What every command that prints rows and can draw them takes.
+layout: Decorator = click.option(
+    "--layout",
+    type=click.Choice(["auto", "file", "dot"], case_sensitive=False),
+    default="auto",
+    help="Place nodes as in the file, or in layers. Default: as in the file, if it serves.",
+)
+
+# What every command that prints rows and can draw them as a graph takes.
 common = all_of(
-    showing(), titles, file("--plot", help="Also draw it: .svg, .png, .pdf, .dot or .mmd."), reading
+    showing(),
+    titles,
+    file("--plot", help="Also draw it: .svg, .png, .pdf, .dot or .mmd."),
+    layout,
+    reading,
 )

@@ -38,6 +38,7 @@ class Writer(NamedTuple):
     top: int | None = None
     titles: bool = False
     plot: str | None = None
+    layout: str = "auto"
     save: str | None = None
     save_low: str | None = None
     save_high: str | None = None
@@ -109,12 +110,16 @@ class Writer(NamedTuple):
 
     def draw(self, result: "Result", drawer: Drawer, *, partial: bool = False) -> None:
         """Write the picture of the rows that are shown. `partial` says that some were chosen."""
+        from bnsens.output.figures.layout import arranged
         from bnsens.output.figures.rendering import figure_bytes
 
         assert self.plot is not None
         shown = self.first_rows(result)
-        figure = drawer(shown, partial or len(shown.records) < len(result.records))
-        write_whole(self.plot, [figure_bytes(figure, extension(self.plot))])
+        partial = partial or len(shown.records) < len(result.records)
+        # A few nodes, left where they are in the whole, would be far apart.
+        layout = "dot" if partial and self.layout == "auto" else self.layout
+        figure = arranged(drawer(shown, partial), result.network, layout)
+        write_whole(self.plot, [figure_bytes(figure, extension(self.plot), status.warn)])
 
     def first_rows(self, result: "Result") -> "Result":
         return replace(result, records=result.records[: self.top], shows_titles=self.titles)

@@ -1,12 +1,23 @@
 """A picture, before any format."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from bnsens.output.figures.palette import INK, PAPER
 
+Point = tuple[float, float]
+
 # Beyond this many edges, labels make layout several times slower, so they become tooltips.
 MOST_LABELLED_EDGES = 120
+
+
+class Bar(NamedTuple):
+    """A state, with its probability as a length and as text."""
+
+    state: str
+    share: float
+    text: str
 
 
 class Box(NamedTuple):
@@ -15,6 +26,9 @@ class Box(NamedTuple):
     fill: str = PAPER
     is_target: bool = False
     dashed: bool = False
+    # Drawn small and pale, as are the links into it.
+    recedes: bool = False
+    bars: Sequence[Bar] = ()
 
 
 class Link(NamedTuple):
@@ -42,3 +56,7 @@ class Figure(NamedTuple):
     caption: str = ""
     directed: bool = True
     sideways: bool = False
+    # Whether the keys of the boxes are the names of nodes.
+    shows_network: bool = True
+    # The centre of every box in points, y pointing down, unless Graphviz is to place them.
+    positions: Mapping[str, Point] = MappingProxyType({})

@@ -1,11 +1,13 @@
 """Pictures of the network itself. With `partial`, only the rows and what connects them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 from bnsens.limits import ROUNDING
 from bnsens.network import Network
 from bnsens.output.figures import palette
 from bnsens.output.figures.figure import Box, Figure, Key, Link
+from bnsens.output.figures.labels import heading_of, node_lines
 from bnsens.output.figures.scale import TARGET_KEY, Scale, value_label
 from bnsens.result import Result
 from bnsens.workflows.simplify_search import REMOVE_EDGE
@@ -15,6 +17,12 @@ _CAPTIONS = {
     "ewi": "Shade: edge-weighted influence, a score for ranking.",
     "impact": "Shade: the most the target moves per unit of error in the node's table.",
     "bound": "Shade: an upper bound on the target's move per unit of error in the node's table.",
+}
+_NEXT_STEPS = {
+    "diameter": "next: ask diameter",
+    "table": "next: ask table",
+    "skip": "next: skip",
+    "done": "has its table",
 }
 _CHANGE_FILLS = {
     "added": palette.GREEN,
@@ -35,27 +43,40 @@ def shaded_nodes(result: Result, partial: bool) -> Figure:
     target = result.summary.get("target")
     rows = {row["node"]: row for row in result.rows}
     scale = Scale((row[measure] for row in rows.values()), is_score=measure == "ewi")
-    names = _to_draw(network.edges, network.nodes, [*([target] if target else []), *rows], partial)
+    names = to_draw(network.edges, network.nodes, [*([target] if target else []), *rows], partial)
     boxes = []
     for name in names:
-        if row := rows.get(name):
-            value = value_label(row[measure], row.get("source") == "bound")
-            label = [name, f"{value} ({row['next']})" if "next" in row else value]
-            boxes.append(Box(name, label, scale.colour(row[measure]), name == target))
+        lines, row = node_lines(network, name), rows.get(name)
+        if row is None:
+            boxes.append(Box(name, lines, is_target=name == target, dashed=name != target))
+        elif row[measure] == 0 and name != target:
+            boxes.append(Box(name, lines, recedes=True))
         else:
-            boxes.append(Box(name, [name], is_target=name == target, dashed=name != target))
+            lines += _value_lines(row, measure)
+            boxes.append(Box(name, lines, scale.colour(row[measure]), name == target))
     legend = [*scale.legend(), *[TARGET_KEY] * bool(target)]
     caption = _CAPTIONS[measure]
+    if receding := {box.key for box in boxes if box.recedes}:
+        caption += " Small and pale: 0."
     if any(box.dashed for box in boxes):
         caption += " Dashed: only connects the rest." if partial else " Dashed: a root."
-    links = [Link(*edge) for edge in network.edges if names.keys() >= set(edge)]
-    return Figure(result.heading, boxes, links, legend, caption)
+    links = [
+        Link(*edge) if receding.isdisjoint(edge) else Link(*edge, width=0.7, colour=palette.PALE)
+        for edge in network.edges
+        if names.keys() >= set(edge)
+    ]
+    return Figure(heading_of(result), boxes, links, legend, caption)
+
+
+def _value_lines(row: Mapping[str, Any], measure: str) -> list[str]:
+    value = value_label(row[measure], row.get("source") == "bound")
+    return [f"{measure} {value}", _NEXT_STEPS[row["next"]]] if "next" in row else [value]
 
 
 def weighted_edges(result: Result, partial: bool) -> Figure:
     network = network_of(result)
     rows = {(row["parent"], row["child"]): row for row in result.rows}
-    names = _to_draw(network.edges, network.nodes, [n for edge in rows for n in edge], partial)
+    names = to_draw(network.edges, network.nodes, [n for edge in rows for n in edge], partial)
     links = []
     for edge in network.edges:
         if row := rows.get(edge):
@@ -73,7 +94,8 @@ def weighted_edges(result: Result, partial: bool) -> Figure:
         *[Key("grey: only connects the rest", ink=palette.FAINT)] * (len(links) > len(rows)),
     ]
     caption = "Strength: the most that a parent moves its child while the other parents stay fixed."
-    return Figure(result.heading, [Box(name, [name]) for name in names], links, legend, caption)
+    boxes = [Box(name, node_lines(network, name)) for name in names]
+    return Figure(heading_of(result), boxes, links, legend, caption)
 
 
 def differences(result: Result, partial: bool, old: Network) -> Figure:
@@ -120,11 +142,11 @@ def _changes(
         p for p, c in edges if c in marks and ((p, c) in old_edges) != ((p, c) in new_edges)
     ]
     wanted = [*([target] if target else []), *marks, *changed_ends]
-    names = _to_draw(edges, {**new.nodes, **old.nodes}, wanted, partial)
+    names = to_draw(edges, {**new.nodes, **old.nodes}, wanted, partial)
     boxes = []
     for name in names:
         note, fill = marks.get(name, (None, palette.PAPER))
-        lines = [name, note] if note else [name]
+        lines = node_lines(new if name in new.nodes else old, name) + ([note] if note else [])
         boxes.append(Box(name, lines, fill, name == target, name not in new.nodes))
     links = []
     for edge in (edge for edge in edges if names.keys() >= set(edge)):
@@ -134,10 +156,10 @@ def _changes(
             links.append(Link(*edge, width=3, colour=palette.GREEN))
         else:
             links.append(Link(*edge))
-    return Figure(result.heading, boxes, links, legend + [TARGET_KEY] * bool(target), caption)
+    return Figure(heading_of(result), boxes, links, legend + [TARGET_KEY] * bool(target), caption)
 
 
-def _to_draw(
+def to_draw(
     edges: Sequence[tuple[str, str]], nodes: Collection[str], wanted: Sequence[str], partial: bool
 ) -> dict[str, None]:
     """All nodes, or the wanted ones and a short path from each to the first, in file order."""

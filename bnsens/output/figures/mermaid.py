@@ -4,8 +4,24 @@ import json
 import re
 
 from bnsens.cells import visible
-from bnsens.output.figures.figure import Figure
-from bnsens.output.figures.palette import INK, VERMILION, text_on
+from bnsens.output.figures.figure import Box, Figure
+from bnsens.output.figures.palette import INK, PALE, SOFT, VERMILION, text_on
+
+# What Mermaid draws unless its host raises `maxEdges` and `maxTextSize`.
+_MOST_LINKS = 500
+_MOST_CHARACTERS = 50_000
+
+
+def past_limits(figure: Figure, chart: str) -> list[str]:
+    """A warning, if Mermaid will refuse the chart."""
+    # One link holds the legend, and JavaScript counts a text in units of UTF-16.
+    sizes = (
+        (len(figure.links) + 1, _MOST_LINKS, "links"),
+        (len(chart.encode("utf-16-le")) // 2, _MOST_CHARACTERS, "characters"),
+    )
+    over = [f"{size:,} {unit} (the limit is {most:,})" for size, most, unit in sizes if size > most]
+    advice = "Draw fewer rows with --top, or write .svg or .dot."
+    return [f"Mermaid will refuse a chart of {' and '.join(over)}. {advice}"] * bool(over)
 
 
 def to_mermaid(figure: Figure) -> str:
@@ -23,11 +39,10 @@ def to_mermaid(figure: Figure) -> str:
             "---",
         ]
     for box in figure.boxes:
-        outline = f"stroke:{VERMILION},stroke-width:4px" if box.is_target else f"stroke:{INK}"
-        outline += ",stroke-dasharray:4" * box.dashed
+        bars = (f"{bar.state}: {bar.text}" for bar in box.bars)
         lines += [
-            f'  {ids[box.key]}("{"<br>".join(map(_text, box.lines))}")',
-            f"  style {ids[box.key]} {_fill(box.fill)},{outline}",
+            f'  {ids[box.key]}("{"<br>".join(map(_text, (*box.lines, *bars)))}")',
+            f"  style {ids[box.key]} {_style(box)}",
         ]
     for at, link in enumerate(figure.links):
         arrow = ("-.-" if link.dashed else "--") + (
@@ -49,6 +64,13 @@ def to_mermaid(figure: Figure) -> str:
     # An unseen link keeps the legend under the picture.
     lines += ["  end", "  picture ~~~ legend", "  style picture fill:none,stroke:none"]
     return "\n".join([*lines, f"  style legend fill:none,stroke:{INK}", ""])
+
+
+def _style(box: Box) -> str:
+    if box.recedes:
+        return f"fill:{box.fill},color:{SOFT},stroke:{PALE}"
+    outline = f"stroke:{VERMILION},stroke-width:4px" if box.is_target else f"stroke:{INK}"
+    return f"{_fill(box.fill)},{outline}" + ",stroke-dasharray:4" * box.dashed
 
 
 def _fill(colour: str) -> str:

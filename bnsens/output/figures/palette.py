@@ -5,6 +5,8 @@ from itertools import pairwise
 INK = "#444444"
 PAPER = "#ffffff"
 FAINT = "#999999"
+# The text and the lines of what recedes, and the empty part of a bar.
+SOFT, PALE, TRACK = "#707070", "#c8c8c8", "#e8ecf0"
 
 # From the qualitative palette of Okabe and Ito.
 ORANGE, SKY, GREEN, YELLOW = "#e69f00", "#56b4e9", "#009e73", "#f0e442"

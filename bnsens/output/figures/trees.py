@@ -9,6 +9,7 @@ from bnsens.names import counted
 from bnsens.output.figures import palette
 from bnsens.output.figures.figure import Box, Figure, Key, Link
 from bnsens.output.figures.graphs import network_of
+from bnsens.output.figures.labels import heading_of, network_label
 from bnsens.output.figures.scale import Scale, value_label
 from bnsens.result import Result
 
@@ -38,7 +39,8 @@ def clique_tree(result: Result, partial: bool) -> Figure:
             links.append(Link(key, str(clique.parent.number), ", ".join(clique.separator)))
     legend = [*scale.legend(), Key("holds the target", ink=palette.VERMILION)]
     caption = "Shade: the most the target moves per unit of error in the clique. Lines: separators."
-    return Figure(result.heading, boxes, links, legend, caption, directed=False)
+    title = heading_of(result)
+    return Figure(title, boxes, links, legend, caption, directed=False, shows_network=False)
 
 
 def staged_tree(result: Result, partial: bool, name: str) -> Figure:
@@ -69,13 +71,14 @@ def staged_tree(result: Result, partial: bool, name: str) -> Figure:
         boxes[str(path)] = Box(str(path), [label], fills.get(stage, palette.PAPER))
     legend = [Key(f"stage {s}", fill) for s, fill in list(fills.items())[: len(palette.CATEGORIES)]]
     return Figure(
-        f"Staged tree of {name} ({network.name})",
+        f"Staged tree of {name} ({network_label(network)})",
         list(boxes.values()),
         list(links.values()),
         [*legend, Key("a stage of one row")],
         f"Leaves: the chances of {', '.join(node.states)}. "
         f"Rows of one stage are within {result.summary['tolerance']:g}.",
         sideways=True,
+        shows_network=False,
     )
 
 
@@ -100,9 +103,9 @@ def merge_ladder(steps: Result, name: str, most_steps: int | None) -> Figure:
                     Box(f"{level} {child}", [child, value_label(value)], scale.colour(value))
                 )
             links.append(Link(f"{step - 1} {child}", f"{step} {child}", error))
-    title = f"Diameters as the states of {name} are merged ({network.name})"
+    title = f"Diameters as the states of {name} are merged ({network_label(network)})"
     caption = "Shade: the child's diameter. Row error: the furthest any row is from its original."
-    return Figure(title, boxes, links, scale.legend(), caption)
+    return Figure(title, boxes, links, scale.legend(), caption, shows_network=False)
 
 
 def _lines(names: Sequence[str], separator: str = ",") -> list[str]:
