@@ -91,9 +91,9 @@ def _completed(given: Sequence[Point | None]) -> Array:
     return np.array([point or next(spots) for point in given], dtype=float)
 
 
-def _spread(centres: Array, sizes: Array) -> Array:
+def _spread(given: Array, sizes: Array) -> Array:
     """The same arrangement, as small as it can be with no two boxes overlapping."""
-    centres = centres - centres.min(axis=0)
+    centres: Array = given - given.min(axis=0)
     scales = [_scale(centres * (1, s), sizes) * np.array((1, s)) for s in _STRETCHES]
     centres *= min(scales, key=lambda scale: round(float(np.log(scale).sum()), 1))
     order = np.lexsort(centres.T)
