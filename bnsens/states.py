@@ -1,14 +1,12 @@
 """Finding the state that a user means: by its name, or by a number that it stands for."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
 from math import isnan
 
-import numpy as np
-
 from bnsens.errors import InputError
 from bnsens.names import fold, listing, quote, suggest
-from bnsens.network import Array, Indices
 from bnsens.node import Node
 
 
@@ -44,8 +42,8 @@ def numbered_state(node: Node, text: str) -> int | None:
 def states_holding(node: Node, number: float) -> list[int]:
     """The places of the states whose interval, value or numeric name fits the number."""
     if node.bounds:
-        at = int(interval_indices(node.bounds, np.array([number]))[0])
-        return [] if at < 0 else [at]
+        at = interval_index(node.bounds, number)
+        return [] if at is None else [at]
     # A name wins here too: 1.0 is the state "1", even where another state has the value 1.
     for values in (map(_number, node.states), node.values or ()):
         if found := [at for at, value in enumerate(values) if value == number]:
@@ -53,19 +51,19 @@ def states_holding(node: Node, number: float) -> list[int]:
     return []
 
 
-def interval_indices(bounds: Sequence[float], numbers: Array) -> Indices:
-    """The interval that holds each number, or -1.
+def interval_index(bounds: Sequence[float], number: float) -> int | None:
+    """The interval that holds a number.
 
     Each holds its lower bound, and the highest its upper bound too. One with no width holds its
     point, ahead of its neighbours.
     """
     is_falling = bounds[0] > bounds[-1]
-    ends = np.array(bounds[::-1] if is_falling else bounds, dtype=float)
-    last = len(ends) - 2
-    first, after = (np.searchsorted(ends, numbers, side) for side in ("left", "right"))
-    found = np.where(after - first > 1, first, np.minimum(after - 1, last))
-    inside = (ends[0] <= numbers) & (numbers <= ends[-1])
-    return np.where(inside, last - found if is_falling else found, -1)
+    ends = bounds[::-1] if is_falling else bounds
+    if not ends[0] <= number <= ends[-1]:
+        return None
+    at, last = bisect_left(ends, number), len(ends) - 2
+    at -= at > last or ends[at] != number
+    return last - at if is_falling else at
 
 
 def _number(text: str) -> float | None:

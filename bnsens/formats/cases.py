@@ -1,7 +1,8 @@
 """Cases from a CSV file or from Netica's case file: a header of nodes, then one case a row."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import compress
+from operator import getitem
 
 import numpy as np
 
@@ -9,17 +10,23 @@ from bnsens.cases import NOT_OBSERVED, Cases
 from bnsens.errors import InputError, locate
 from bnsens.formats.catalog import unpacked_extension
 from bnsens.formats.readers.case_header import Header, find_header, fits, is_comment
-from bnsens.formats.readers.case_values import Column, refuse_uncertain
+from bnsens.formats.readers.case_values import Column, uncertain
 from bnsens.formats.reading import errors_in
-from bnsens.formats.syntax.csv_rows import DELIMITERS, SPACES, Row, folded, is_blank, split_rows
+from bnsens.formats.syntax.csv_rows import (
+    DELIMITERS,
+    SPACES,
+    Row,
+    folded,
+    is_blank,
+    named_width,
+    split_rows,
+)
 from bnsens.formats.syntax.scanner import SLASH_COMMENT, Scanner
 from bnsens.formats.syntax.source import display_name, read_text
 from bnsens.names import counted, listing
-from bnsens.network import Indices, Network
+from bnsens.network import Network
 
 _NETICA_COLUMNS = ("idnum", "numcases")
-# Rows held as text at a time.
-_CHUNK = 1000
 
 
 def read_cases(path: str, network: Network, encoding: str | None = None) -> tuple[Cases, list[str]]:
@@ -57,7 +64,9 @@ class _Sheet:
     def __init__(self, header: Header, network: Network, is_netica: bool) -> None:
         self.header = header
         self.columns = {
-            at: Column(network.nodes[name], header.delimiter, is_netica)
+            at: Column(
+                network.nodes[name], at + 1 + header.has_row_names, header.delimiter, is_netica
+            )
             for at, name in header.nodes.items()
         }
         self.skipped_lines: list[int] = []
@@ -65,22 +74,27 @@ class _Sheet:
         self._empty_rows: dict[int, int] = {}
 
     def read(self, text: str) -> Cases:
-        rows = self._cases(text)
-        parts: dict[int, list[Indices]] = {at: [np.empty(0, np.intp)] for at in self.columns}
-        while chunk := list(islice(rows, _CHUNK)):
-            for at, indices in self._indices(chunk).items():
-                parts[at].append(indices)
-        states = {c.node.name: np.concatenate(parts.pop(at)) for at, c in self.columns.items()}
+        columns = list(self.columns.values())
+        is_node = [at in self.columns for at in range(max(self.columns) + 1)]
+        indices: list[int] = []
+        for line, cells in self._cases(text):
+            try:
+                indices += map(getitem, columns, compress(cells, is_node))
+            except InputError as error:
+                raise InputError(error.message, line=line) from None
+        table = np.fromiter(indices, np.intp, len(indices)).reshape(-1, len(columns))
+        del indices
         # Spreadsheets save a blank row so. It is a case only where empty cells mean "not observed".
-        if not any(column.has_empty_cell for column in self.columns.values()):
+        if not any(column.has_empty_cell for column in columns):
             self.skipped_lines = list(self._empty_rows)
         elif places := list(self._empty_rows.values()):
-            states = {name: np.insert(s, places, NOT_OBSERVED) for name, s in states.items()}
-        return Cases(len(next(iter(states.values()))), states)
+            table = np.insert(table, places, NOT_OBSERVED, axis=0)
+        return Cases(len(table), dict(zip(self.header.nodes.values(), table.T.copy(), strict=True)))
 
     def _cases(self, text: str) -> Iterator[Row]:
         header, count = self.header, 0
         headings, last = folded(header.cells), max(self.columns)
+        least = named_width(headings)
         for line, cells in split_rows(text, header.delimiter):
             if line <= header.line:
                 continue
@@ -95,7 +109,7 @@ class _Sheet:
                 continue
             if header.has_row_names:
                 del cells[0]
-            if len(cells) != len(headings) and not fits(cells, header.cells):
+            if not least <= len(cells) <= len(headings) and not fits(cells, header.cells):
                 raise self._wrong_width(cells, line)
             count += 1
             yield line, cells
@@ -111,27 +125,12 @@ class _Sheet:
             column.names_state(cells[at]) for at, column in self.columns.items()
         )
 
-    def _indices(self, chunk: Sequence[Row]) -> dict[int, Indices]:
-        lines, rows = zip(*chunk, strict=True)
-        found, errors = {}, []
-        for at, cells in enumerate(zip(*rows, strict=False)):
-            try:
-                if at in self.columns:
-                    found[at] = self.columns[at].indices(cells, lines)
-            except InputError as error:
-                errors.append(self._in_column(error, at, error.line))
-        if errors:
-            raise min(errors, key=lambda error: error.line or 0)
-        return found
-
     def _wrong_width(self, cells: Sequence[str], line: int) -> InputError:
         for at, cell in enumerate(cells):
             # The delimiter has cut a range or a set in two.
             if cell.startswith(("[", "{", "~{")) and not cell.endswith(("]", "}")):
-                try:
-                    refuse_uncertain(cell + "...")
-                except InputError as error:
-                    return self._in_column(error, at, line)
+                column = at + 1 + self.header.has_row_names
+                return InputError(f"column {column}: {uncertain(cell + '...')}", line=line)
         width = len(self.header.cells)
         return InputError(
             f"this row has {counted(len(cells), 'cell')}, and the header {width}. "
@@ -142,7 +141,3 @@ class _Sheet:
             ),
             line=line,
         )
-
-    def _in_column(self, error: InputError, at: int, line: int | None) -> InputError:
-        column = at + 1 + self.header.has_row_names
-        return InputError(f"column {column}: {error.message}", line=line)

@@ -7,7 +7,7 @@ import pytest
 from bnsens import InputError
 from bnsens.formats.cases import read_cases
 from bnsens.node import Drawing, Node
-from bnsens.states import interval_indices
+from bnsens.states import interval_index
 from tests.support import network_of
 
 NETWORK = network_of(
@@ -112,14 +112,14 @@ def test_a_long_netica_file(cases):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_intervals_in_bulk_against_one_at_a_time(seed):
+def test_the_search_for_an_interval_against_trying_each(seed):
     bounds = sorted(np.random.default_rng(seed).integers(6, size=5).tolist(), reverse=seed % 2)
-    numbers = np.arange(-1, 7, 0.5)
-    for number, at in zip(numbers, interval_indices(bounds, numbers), strict=True):
+    for number in np.arange(-1, 7, 0.5).tolist():
+        at = interval_index(bounds, number)
         spans = [sorted(span) for span in pairwise(bounds)]
         fitting = (
             [span for span in spans if span == [number, number]]
             or [span for span in spans if span[0] <= number < span[1]]
             or [span for span in spans if number == span[1]]
         )
-        assert ([] if at < 0 else [spans[at]]) == fitting[:1]
+        assert ([] if at is None else [spans[at]]) == fitting[:1]

@@ -1,8 +1,9 @@
 """Rows of cells, as R, spreadsheets and people save them."""
 
 import csv
-import re
-from collections.abc import Iterator, Sequence
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 from bnsens.errors import InputError
 
@@ -11,19 +12,28 @@ Row = tuple[int, list[str]]
 
 SPACES = " "
 DELIMITERS = (",", ";", "\t", "|", SPACES)
+# Characters split into lines at a time, so that a long file is not held twice.
+_BLOCK = 2**16
 
 
 def split_rows(text: str, delimiter: str) -> Iterator[Row]:
     """Each line's cells, without empty lines. `SPACES` stands for any run of spaces and tabs."""
     has_ended = False
 
-    def lines() -> Iterator[str]:
+    def blocks() -> Iterator[Iterable[str]]:
         nonlocal has_ended
-        for found in re.finditer(r".*\n|.+", text):
-            yield found[0].replace("\t", " ").strip() if delimiter == SPACES else found[0]
+        start = 0
+        while start < len(text):
+            stop = text.find("\n", start + _BLOCK) + 1 or len(text)
+            block, start = text[start:stop], stop
+            if delimiter == SPACES:
+                yield map(str.strip, block.replace("\t", " ").removesuffix("\n").split("\n"))
+            else:
+                yield io.StringIO(block)
         has_ended = True
 
-    reader, line = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True), 1
+    lines, line = chain.from_iterable(blocks()), 1
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
             if has_ended:
