@@ -25,8 +25,10 @@ __all__ = [
     "edge_strength",
     "elicit",
     "ewi",
+    "findings",
     "impact",
     "load",
+    "query",
     "save",
     "simplify",
 ]
@@ -37,7 +39,9 @@ if TYPE_CHECKING:
     from bnsens.analyses.diameter import diameter
     from bnsens.analyses.edge_strength import edge_strength
     from bnsens.analyses.ewi import ewi
+    from bnsens.analyses.findings import findings
     from bnsens.analyses.impact import impact
+    from bnsens.analyses.query import query
     from bnsens.formats.public import load, save
     from bnsens.network import Network
     from bnsens.result import Result
@@ -46,17 +50,27 @@ if TYPE_CHECKING:
     from bnsens.workflows.simplify import simplify
 else:
     _MODULES = {
-        "Network": "network",
-        "Result": "result",
-        "load": "formats.public",
-        "save": "formats.public",
-        **{name: f"workflows.{name}" for name in ("diff", "elicit", "simplify")},
+        "Network": "bnsens.network",
+        "Result": "bnsens.result",
+        "amalgamate": "bnsens.analyses.amalgamate",
+        "asymmetry": "bnsens.analyses.asymmetry",
+        "diameter": "bnsens.analyses.diameter",
+        "diff": "bnsens.workflows.diff",
+        "edge_strength": "bnsens.analyses.edge_strength",
+        "elicit": "bnsens.workflows.elicit",
+        "ewi": "bnsens.analyses.ewi",
+        "findings": "bnsens.analyses.findings",
+        "impact": "bnsens.analyses.impact",
+        "load": "bnsens.formats.public",
+        "query": "bnsens.analyses.query",
+        "save": "bnsens.formats.public",
+        "simplify": "bnsens.workflows.simplify",
     }
 
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'bnsens' has no attribute {name!r}")
-        return getattr(import_module(f"bnsens.{_MODULES.get(name, f'analyses.{name}')}"), name)
+        return getattr(import_module(_MODULES[name]), name)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -1,6 +1,6 @@
 """Many sets of findings at once."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from bnsens.network import Indices
@@ -13,3 +13,9 @@ class Cases(NamedTuple):
 
     count: int  # type: ignore[assignment]  # Hides the tuple's method, which nothing needs.
     states: Mapping[str, Indices]
+
+    def without(self, names: Collection[str]) -> "Cases":
+        return Cases(self.count, {n: states for n, states in self.states.items() if n not in names})
+
+    def always_observed(self) -> list[str]:
+        return [name for name, states in self.states.items() if NOT_OBSERVED not in states]

@@ -1,6 +1,6 @@
 """Finding what a user means by a name, and naming things in messages."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from bnsens.errors import InputError
 
@@ -42,6 +42,12 @@ def listing(names: Iterable[str], most: int = 12) -> str:
     names = list(names)
     shown = ", ".join(map(quote, names[:most]))
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def series(items: Sequence[str], most: int = 4) -> str:
+    """`a, b and c`, for a sentence."""
+    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most + 1 else items
+    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

@@ -43,7 +43,9 @@ def ewi(
     weights = {f"dwi_{typed}": _weight(typed) for typed in dwi}
     warnings = [] if strengths is None else _check_strengths(network, strengths)
     names = [name for name in network.nodes if name != target]
-    information = _information(network, target, max_memory) if mutual_information else None
+    information = (
+        _information(network, target, max_memory, warnings) if mutual_information else None
+    )
 
     trails = Trails(network.parents, target)
     estimates = {
@@ -137,12 +139,16 @@ def _check_strengths(network: Network, strengths: Mapping[Edge, float]) -> list[
     return warnings
 
 
-def _information(network: Network, target: str, max_memory: int) -> dict[str, float]:
+def _information(
+    network: Network, target: str, max_memory: int, warnings: list[str]
+) -> dict[str, float]:
+    from bnsens.evidence import unused_findings
     from bnsens.measures import marginals
 
     linked = graph.reachable(network.children, network.ancestry(target))
     advice = "Leave out --mutual-information."
     network.require_tables(network.ancestry(*linked), "mutual information", advice)
+    warnings += unused_findings(network)
     with instead("Raise that, or leave out --mutual-information."):
         return marginals.mutual_information(network, target, max_memory)
 

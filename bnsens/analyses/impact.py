@@ -4,6 +4,7 @@ from typing import Literal
 
 from bnsens.analyses.shared import instead
 from bnsens.errors import InputError, LimitError
+from bnsens.evidence import unused_findings
 from bnsens.limits import DEFAULT_MEMORY
 from bnsens.measures.clique_impact import clique_impacts
 from bnsens.measures.marginals import node_impacts
@@ -51,6 +52,7 @@ def _by_clique(network: Network, target: str, error: float | None, max_memory: i
         ("clique", "separator", "steps", "impact", "published") + ("shift",) * (error is not None),
         records,
         {"target": target},
+        tuple(unused_findings(network)),
         title=f"Impact of each clique on {target}",
         measure="impact",
         guide="An error of e in a clique's marginal moves the target by at most e x impact.",
@@ -64,7 +66,7 @@ def _by_clique(network: Network, target: str, error: float | None, max_memory: i
 def _by_node(network: Network, target: str, error: float | None, max_memory: int) -> Result:
     bounds = node_bounds(network, target)
     impacts: dict[str, float] = {}
-    warnings = []
+    warnings = unused_findings(network)
     if lacking := network.lacking_tables(network.ancestry(target)):
         warnings.append(f"'impact' is missing: there is no table for {listing(lacking)}.")
     else:
@@ -90,7 +92,7 @@ def _by_node(network: Network, target: str, error: float | None, max_memory: int
         guide=f"An error of e in every row of a table moves the target by at most e x {measure}.",
         notes=(
             "'bound' is an upper bound that adds over tables and holds for any root values.",
-            "Evidence on other nodes is not covered, and 'impact' assumes none at all.",
+            "'impact' assumes that nothing is observed. With evidence, run 'robustness'.",
         ),
     ).ranked_by(measure)
 

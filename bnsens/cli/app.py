@@ -13,6 +13,10 @@ from bnsens.errors import BnsensError, LimitError
 
 # Each task's commands, with the module of each.
 _TASKS = {
+    "Get an answer, and see how far to trust it": {
+        "query": "bnsens.cli.commands.query",
+        "findings": "bnsens.cli.commands.findings",
+    },
     "Find what matters in the tables": {
         "diameter": "bnsens.cli.commands.diameter",
         "edge-strength": "bnsens.cli.commands.edge_strength",

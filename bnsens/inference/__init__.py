@@ -1,1 +1,1 @@
-"""Exact inference with nothing observed: a junction tree, its cost, and two passes."""
+"""Exact inference: a junction tree, its cost, and two passes, with or without evidence."""

@@ -3,47 +3,60 @@
 from collections.abc import Iterable, Mapping, Sequence
 from math import prod
 
+from bnsens.errors import LimitError
+from bnsens.inference.factors import Sizes
 from bnsens.inference.junction_tree import Clique
-from bnsens.network import Network
+from bnsens.limits import format_size
 
-_BYTES_PER_CELL = 8
-_BYTES_PER_CLIQUE = 2000
+BYTES_PER_CELL = 8
+BYTES_PER_CLIQUE = 2000
 
 
-def peak_memory(
-    network: Network,
+def peak_cells(
+    sizes: Sizes,
     scopes: Mapping[Clique, Sequence[Sequence[str]]],
+    messages: Mapping[Clique, Sequence[str]],
     kept: Sequence[str],
     backward: bool,
     whole_cliques: bool,
 ) -> int:
-    """An upper estimate in bytes. `scopes` has, top down, what each clique multiplies in turn."""
+    """An upper estimate. `scopes` has, top down, what each clique multiplies in turn."""
 
     def cells(names: Iterable[str]) -> int:
-        return prod(network.sizes(set(names)))
+        return prod(map(sizes.__getitem__, set(names)))
 
-    def with_target(names: Iterable[str]) -> int:
+    def with_kept(names: Iterable[str]) -> int:
         return cells((*names, *kept))
 
     # Messages wait for the second pass, and each gradient waits for its clique's turn.
-    held = sum(cells(clique.separator) for clique in scopes)
+    held = sum(map(cells, messages.values()))
     peak = 0
     for clique, inputs in scopes.items():
         partial: set[str] = set()
         products = []
         for scope in inputs[:-1]:
-            partial |= set(scope)
+            partial.update(scope)
             products.append(cells(partial))
+        outside = with_kept(messages[clique])
         # A contraction holds both operands, a reordered copy of each, and its result.
-        working = 2 * (cells(partial) + cells(inputs[-1])) + with_target(clique.separator)
+        working = 2 * (cells(partial) + cells(inputs[-1])) + outside
         if backward:
-            outside, largest = with_target(clique.separator), max(map(with_target, inputs))
-            gradients = sum(map(with_target, inputs))
+            gradients = list(map(with_kept, inputs))
             # Measures make up to three more copies of the gradient that they are working on.
-            working += sum(products) + outside + gradients + 3 * max(with_target(partial), largest)
-            working += 3 * cells(clique.nodes) * whole_cliques
+            working += sum(products) + outside + sum(gradients)
+            working += 3 * max(with_kept(partial), *gradients)
+            working += 3 * cells(clique.nodes) if whole_cliques else 0
         peak = max(peak, held + working)
         if backward:
-            held += sum(with_target(c.separator) - cells(c.separator) for c in clique.children)
-            held -= with_target(clique.separator) if clique.parent else 0
-    return peak * _BYTES_PER_CELL + len(scopes) * _BYTES_PER_CLIQUE
+            held += sum(with_kept(messages[c]) - cells(messages[c]) for c in clique.children)
+            held -= outside if clique.parent else 0
+    return peak
+
+
+def check_memory(need: int, max_memory: int, file: str | None, work: str = "inference") -> None:
+    if need > max_memory:
+        raise LimitError(
+            f"{work} needs {format_size(need)} of memory, and --max-memory is "
+            f"{format_size(max_memory)}.",
+            file=file,
+        )

@@ -1,48 +1,75 @@
 """Arrays over named variables, and the one operation on them: multiply two, then sum.
 
-A long network has configurations rarer than floating point can hold, and a diameter counts them
-like any other. So a product that could underflow is taken in logarithms instead.
+Many findings together are rarer than floating point can hold, so a factor keeps its scale apart.
+A long network also has configurations that are that rare beside the others, and a diameter counts
+them like any other. So a product that could still underflow is taken in logarithms instead.
 Variables with one state get no axis.
 """
 
-from collections.abc import Collection, Sequence
-from math import log, prod
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
+from math import exp, frexp, inf, log, prod
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bnsens.network import Array, Network
+from bnsens.network import Array
+
+Sizes = Mapping[str, int]
 
 _LOG_OF_SMALLEST = -690.0
+_LOG_OF_LARGEST = 690.0
 _LOG_BLOCK = 2**16
 
 
-class Factor:
-    """`floor` is at most the logarithm of the smallest positive entry."""
+class Conditional(NamedTuple):
+    """A joint distribution as P(given) and P(of | given), over the possible configurations."""
 
-    __slots__ = ("floor", "is_log", "names", "values")
+    possible: NDArray[np.bool_]
+    chances: Array
+    rows: Array
+
+
+class Factor:
+    """The entries are `values` times exp(`scale`).
+
+    `floor` is at most the logarithm of the smallest positive value.
+    """
+
+    __slots__ = ("floor", "is_log", "names", "scale", "values")
 
     def __init__(
-        self, names: Sequence[str], values: Array, floor: float, is_log: bool = False
+        self,
+        names: Sequence[str],
+        values: Array,
+        floor: float,
+        is_log: bool = False,
+        scale: float = 0.0,
     ) -> None:
         self.names = tuple(names)
         self.values = values
         self.floor = floor
         self.is_log = is_log
+        self.scale = scale
 
     @classmethod
-    def of_table(cls, network: Network, name: str) -> "Factor":
-        names = with_axes((*network.parents[name], name), network)
-        factor = cls(names, network.table(name).reshape(network.sizes(names)), 0.0)
-        factor.tighten()
-        return factor
+    def of(cls, names: Sequence[str], values: Array, sizes: Sizes) -> "Factor":
+        """From entries of at most 1, in the order of `names`."""
+        names = with_axes(names, sizes)
+        return cls(names, values.reshape([sizes[name] for name in names]), _floor(values))
 
     def tighten(self) -> None:
-        """Make `floor` exact, and leave logarithms if that is safe."""
+        """Bring the sum near 1, make `floor` exact, and leave logarithms if that is safe."""
         values = self.values
         if not self.is_log:
-            self.floor = log(values.min(where=values > 0, initial=1.0))
+            # A power of two changes no digit.
+            if (power := frexp(values.sum())[1]) < 0:
+                self.values, self.scale = np.ldexp(values, -power), self.scale + power * log(2)
+            self.floor = _floor(self.values)
             return
+        if -inf < (shift := float(values.max()) + log(values.size)) < 0:
+            self.values = values = values - shift
+            self.scale += shift
         self.floor = float(values.min(where=values > -np.inf, initial=0.0))
         if self.floor > _LOG_OF_SMALLEST:
             self.values, self.is_log = np.exp(values), False
@@ -51,58 +78,77 @@ class Factor:
         with np.errstate(divide="ignore"):
             return self.values if self.is_log else np.log(self.values)
 
+    def log_total(self) -> float:
+        return float(self.sum_to(()).logs()) + self.scale
+
     def sum_to(self, keep: Collection[str]) -> "Factor":
-        axes = tuple(at for at, name in enumerate(self.names) if name not in keep)
-        if not axes:
-            return self
         kept = [name for name in self.names if name in keep]
+        if len(kept) == len(self.names):
+            return self
         if self.is_log:
-            return Factor(
-                kept, np.asarray(np.logaddexp.reduce(self.values, axes)), self.floor, True
-            )
-        positions = list(range(len(self.names)))
-        operands: list[Any] = [self.values, positions, [at for at in positions if at not in axes]]
-        # einsum sums short axes several times faster than `sum` does.
-        return Factor(kept, np.asarray(np.einsum(*operands)), self.floor)
-
-    def array(self, names: Sequence[str], network: Network) -> Array:
-        """The probabilities with an axis for each of `names`, in that order."""
-        values = self._ordered(names, network)
-        with np.errstate(under="ignore"):
-            return np.exp(values) if self.is_log else values
-
-    def conditional(self, given: Sequence[str], of: Sequence[str], network: Network) -> Array:
-        """The rows of P(of | given), for the configurations that have positive probability."""
-        rows = self._ordered((*given, *of), network).reshape(prod(network.sizes(given)), -1)
-        if self.is_log:
-            rows = rows[rows.max(axis=1) > -np.inf]
+            axes = tuple(at for at, name in enumerate(self.names) if name not in keep)
             with np.errstate(under="ignore"):
-                rows = np.exp(rows - rows.max(axis=1, keepdims=True))
-        totals = rows.dot(np.ones(rows.shape[1]))
-        possible = totals > 0
-        conditionals: Array = rows[possible]
-        conditionals /= totals[possible, None]
-        return conditionals
+                values = np.logaddexp.reduce(self.values, axes)
+        else:
+            positions = list(range(len(self.names)))
+            operands: list[Any] = [self.values, positions, list(map(self.names.index, kept))]
+            # einsum sums short axes several times faster than `sum` does.
+            values = np.einsum(*operands)
+        return Factor(kept, np.asarray(values), self.floor, self.is_log, self.scale)
 
-    def _ordered(self, names: Sequence[str], network: Network) -> Array:
+    def array(self, names: Sequence[str], sizes: Sizes, log_unit: float = 0.0) -> Array:
+        """The entries over exp(`log_unit`), with an axis for each of `names` that has one."""
+        summed, scale = self.sum_to(names), self.scale - log_unit
+        if not self.is_log and abs(scale) < _LOG_OF_LARGEST:
+            values = summed.values * exp(scale) if scale else summed.values
+        else:
+            with np.errstate(under="ignore"):
+                values = np.exp(np.minimum(summed.logs() + scale, _LOG_OF_LARGEST))
+        return _spread(values, summed.names, names, sizes)
+
+    def log_array(self, names: Sequence[str], sizes: Sizes) -> Array:
+        """The logarithms of the entries, however small, up to one constant."""
         summed = self.sum_to(names)
-        axes = with_axes(names, network)
-        sizes = network.sizes(axes)
-        values = summed.values.transpose([summed.names.index(n) for n in axes if n in summed.names])
-        # The factor is constant along any variable that it does not mention.
-        shape = [
-            size if name in summed.names else 1 for name, size in zip(axes, sizes, strict=True)
-        ]
-        return np.broadcast_to(values.reshape(shape), sizes)
+        return _spread(summed.logs(), summed.names, names, sizes)
+
+    def conditional(self, given: Sequence[str], of: Sequence[str], sizes: Sizes) -> Conditional:
+        names = (*given, *of)
+        summed = self.sum_to(names)
+        rows = _spread(summed.values, summed.names, names, sizes)
+        rows = rows.reshape(prod(sizes[name] for name in given), -1)
+        if not self.is_log:
+            totals = rows.dot(np.ones(rows.shape[1]))
+            possible = totals > 0
+            rows, chances = rows[possible], totals[possible]
+            rows /= chances[:, None]
+        else:
+            peaks = rows.max(axis=1)
+            possible = peaks > -np.inf
+            with np.errstate(under="ignore"):
+                rows = np.exp(rows[possible] - peaks[possible, None])
+                totals = rows.sum(axis=1)
+                rows /= totals[:, None]
+                chances = totals * np.exp(peaks[possible] - peaks.max())
+        return Conditional(possible, chances / chances.sum(), rows)
 
 
-def with_axes(names: Sequence[str], network: Network) -> list[str]:
-    return [name for name in names if len(network.nodes[name].states) > 1]
+def _floor(values: Array) -> float:
+    least = values.min()
+    return log(min(least, 1.0) or values.min(where=values > 0, initial=1.0))
 
 
-def ones(names: Sequence[str], network: Network) -> Factor:
-    names = with_axes(names, network)
-    return Factor(names, np.ones(network.sizes(names)), 0.0)
+def _spread(values: Array, own: Sequence[str], names: Sequence[str], sizes: Sizes) -> Array:
+    """A factor is constant along any variable that it does not mention."""
+    axes = with_axes(names, sizes)
+    values = values.transpose([own.index(name) for name in axes if name in own])
+    if len(own) == len(axes):
+        return values
+    shape = [sizes[name] if name in own else 1 for name in axes]
+    return np.broadcast_to(values.reshape(shape), [sizes[name] for name in axes])
+
+
+def with_axes(names: Sequence[str], sizes: Sizes) -> list[str]:
+    return [name for name in names if sizes[name] > 1]
 
 
 def contract(a: Factor, b: Factor, keep: Collection[str]) -> Factor:
@@ -133,7 +179,8 @@ def contract(a: Factor, b: Factor, keep: Collection[str]) -> Factor:
     left, right = as_matrices(a, batch, only_a, inner), as_matrices(b, batch, inner, only_b)
     values = _log_product(left, right) if in_logs else left @ right if inner else left * right
     names = batch + only_a + only_b
-    return Factor(names, values.reshape([size[name] for name in names]), floor, in_logs)
+    shape = [size[name] for name in names]
+    return Factor(names, values.reshape(shape), floor, in_logs, a.scale + b.scale)
 
 
 def _log_product(left: Array, right: Array) -> Array:

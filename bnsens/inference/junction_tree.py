@@ -1,7 +1,7 @@
 """The junction tree of some of a network's nodes, hung from a target."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from math import prod
@@ -37,17 +37,26 @@ class _Tree(NamedTuple):
     rank: dict[int, int]
 
 
-def junction_tree(network: Network, names: Sequence[str], target: str | None) -> list[Clique]:
+def junction_tree(
+    network: Network, names: Sequence[str], target: str | None, cut: Collection[str] = ()
+) -> list[Clique]:
     """The cliques in running-intersection order. `names` must include each one's parents.
 
-    The first clique that holds the target is the root of its component.
+    The first clique that holds the target is the root of its component. The nodes in `cut` have a
+    known state, so they are in no clique; a table of only such nodes gets an empty one.
     """
-    number = {name: at for at, name in enumerate(names)}
-    families = [[number[n] for n in (name, *network.parents[name])] for name in names]
-    members, links, home, rank = _smallest_tree(families, network.sizes(names))
-    cliques = [Clique(at, tuple(names[v] for v in sorted(m))) for at, m in enumerate(members)]
+    free = [name for name in names if name not in cut]
+    number = {name: at for at, name in enumerate(free)}
+    families = [
+        [number[n] for n in (name, *network.parents[name]) if n in number] for name in names
+    ]
+    members, links, home, rank = _smallest_tree(families, network.sizes(free))
+    cliques = [Clique(at, tuple(free[v] for v in sorted(m))) for at, m in enumerate(members)]
     for name, family in zip(names, families, strict=True):
-        cliques[home[max(family, key=rank.__getitem__)]].tables.append(name)
+        if family:
+            cliques[home[max(family, key=rank.__getitem__)]].tables.append(name)
+        else:
+            cliques.append(Clique(len(cliques), (), [name]))
     for child, parent in links.items():
         cliques[child].parent = cliques[parent]
     if target is not None:

@@ -1,73 +1,38 @@
 """One pass toward the target, and one back that gives every table and separator its share.
 
-The backward pass is the derivative of the forward one. The *gradient* of a table or message is
-the product of everything else, with the target's axis kept; times the thing itself, it is the
-joint distribution with the target. Nothing is divided, so zeros need no care.
+The backward pass is the derivative of the forward one. The *gradient* of a table, finding or
+message is the product of everything else, with the target's axis kept; times the thing itself, it
+is the joint distribution with the target. Nothing is divided, so zeros need no care.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from math import prod
 
-from bnsens.errors import LimitError
-from bnsens.inference.cost import peak_memory
-from bnsens.inference.factors import Factor, contract, ones
+import numpy as np
+
+from bnsens.inference.cost import BYTES_PER_CELL, BYTES_PER_CLIQUE, check_memory, peak_cells
+from bnsens.inference.factors import Factor, contract
 from bnsens.inference.junction_tree import Clique, junction_tree, top_down
-from bnsens.limits import format_size
+from bnsens.inference.potentials import ANSWER, CASE, Potentials, Weights
+from bnsens.inference.visit import Input, Visit
 from bnsens.network import Array, Network
 from bnsens.progress import track
 
-# What is multiplied in a clique: a node's table, or the message of a child clique.
-Input = str | Clique
-
-
-class Visit:
-    """What the backward pass knows at one clique."""
-
-    def __init__(
-        self,
-        network: Network,
-        clique: Clique,
-        inputs: dict[Input, Factor],
-        gradients: dict[Input, Factor],
-        outside: Factor,
-    ) -> None:
-        self.clique = clique
-        self.children = clique.children
-        self.tables = {name: gradients[name] for name in clique.tables}
-        self._network = network
-        self._inputs = inputs
-        self._gradients = gradients
-        self._outside = outside
-
-    def joint_of(self, table: str, names: Sequence[str]) -> Array:
-        """The joint distribution of some of a table's variables, and of the target if named."""
-        joint = contract(self._inputs[table], self._gradients[table], names)
-        return joint.array(names, self._network)
-
-    def separator_joint(self, child: Clique) -> Factor:
-        """The joint distribution of a child's separator and the target."""
-        gradient = self._gradients[child]
-        return contract(self._inputs[child], gradient, {*child.separator, *gradient.names})
-
-    @cached_property
-    def whole_clique(self) -> Factor:
-        """The joint distribution of the clique."""
-        factors = [*self._inputs.values(), self._outside.sum_to(self.clique.nodes)]
-        joint, *rest = sorted(factors, key=lambda factor: factor.values.size)
-        for factor in rest:
-            joint = contract(joint, factor, self.clique.nodes)
-        return joint
-
-    def release(self) -> None:
-        """Let go of the arrays, which the caller's loop variable would otherwise keep."""
-        self.__dict__.clear()
+# A batch of cases gains nothing from more memory than this, and loses the processor's cache.
+_BATCH_BYTES = 2**25
 
 
 class Propagation:
     """A plan, refused at once if it would pass `max_memory`, and the passes that carry it out.
 
-    With a target, only its component is propagated.
+    `names` must hold the ancestors of every node that is named otherwise. With a target and
+    neither evidence nor further kept nodes, only the target's component is propagated.
+
+    `evidence` has a likelihood of at most 1 per state of some nodes. Observed nodes are cut out of
+    the tree, but for those that are kept or `uncut`; `sizes` has 1 for them. `also_kept` are nodes
+    whose axes stay through both passes, like the target's. The findings on `batched` nodes come
+    with `use`, for up to `most_cases` cases at once, along the axis `CASE`. With `one_state`, the
+    backward pass keeps the axis `ANSWER` for the target's: one state, then all others together.
     """
 
     def __init__(
@@ -77,79 +42,156 @@ class Propagation:
         target: str | None,
         max_memory: int,
         *,
+        evidence: Mapping[str, Array] | None = None,
+        uncut: Collection[str] = (),
+        also_kept: Sequence[str] = (),
+        batched: Collection[str] = (),
+        one_state: bool = False,
         backward: bool = True,
         whole_cliques: bool = False,
     ) -> None:
         self.network = network
-        self.cliques = junction_tree(network, names, target)
-        self._kept = () if target is None else (target,)
-        roots = [c for c in self.cliques if c.parent is None and set(self._kept) <= set(c.nodes)]
-        self._order = top_down(roots)
-        self._inputs = {clique: self._smallest_first(clique) for clique in self._order}
-        scopes = {c: [self._scope(i) for i in inputs] for c, inputs in self._inputs.items()}
-        self.memory = peak_memory(network, scopes, self._kept, backward, whole_cliques)
-        if self.memory > max_memory:
-            raise LimitError(
-                f"inference needs {format_size(self.memory)} of memory, and --max-memory is "
-                f"{format_size(max_memory)}.",
-                file=network.file,
-            )
+        self._target = () if target is None else (target,)
+        self._kept = (*[CASE] * bool(batched), *also_kept, *self._target)
+        self._kept_back = (*self._kept[:-1], ANSWER) if one_state else self._kept
+        self._has_backward = backward
+        self.potentials = Potentials(network, names, evidence or {}, {*uncut, *self._kept}, batched)
+        self.sizes = self.potentials.sizes
+        self.cliques = junction_tree(network, names, target, self.potentials.cut)
+        is_whole = evidence is not None or bool(also_kept or batched)
+        self._order = top_down(self._roots(is_whole))
+        self._messages: dict[Clique, Factor] = {}
+        self._inputs: dict[Clique, list[Input]] = {}
+        cells = peak_cells(
+            self.sizes, *self._plan_products(), self._kept_back, backward, whole_cliques
+        )
+        overhead = len(self._order) * BYTES_PER_CLIQUE
+        self.memory = cells * BYTES_PER_CELL + overhead
+        check_memory(self.memory, max_memory, network.file)
+        room = min(max_memory - overhead, _BATCH_BYTES)
+        self.most_cases = max(1, room // (max(cells, 1) * BYTES_PER_CELL))
+
+    def use(
+        self, *, tables: Mapping[str, Array] | None = None, cases: Mapping[str, Array] | None = None
+    ) -> None:
+        """Go on with other tables, or other findings: a row per state, and a column per case."""
+        self._messages = {}
+        if tables is not None:
+            self.potentials.tables = tables
+        for name, weights in (cases or {}).items():
+            self.potentials.weights[name], self.sizes[CASE] = weights, weights.shape[1]
+
+    def total(self) -> Factor:
+        """The joint distribution of the kept nodes and the evidence: the forward pass."""
+        if not self._messages:
+            self._forward()
+        return self._messages[self._order[0]]
 
     def marginal(self) -> Array:
-        """The target's distribution."""
-        root = self._order[0]
-        values = self._forward(keep_messages=False)[root].array(self._kept, self.network).ravel()
-        return values / values.sum()  # type: ignore[no-any-return]
+        """The target's distribution. The evidence must be possible."""
+        rows: Array = self.total().conditional((), self._target, self.sizes).rows[0]
+        return rows
 
-    def visits(self) -> Iterator[Visit]:
-        """Each clique, after its parent. A visit is good until the next one is asked for."""
-        messages = self._forward(keep_messages=True)
-        outside: dict[Clique, Factor] = {}
+    def visits(self, state: int = 0) -> Iterator[Visit]:
+        """Each clique, after its parent. A visit is good until the next one is asked for.
+
+        `state` is the target's state that a plan with `one_state` sets against the others.
+        """
+        if not self._messages:
+            self._forward()
+        messages, self._messages = self._messages, {}
+        start = np.ones([self.sizes[name] for name in self._target])
+        axes: tuple[str, ...] = self._target
+        if ANSWER in self._kept_back:
+            is_chosen = np.arange(len(start)) == state
+            start, axes = np.stack([is_chosen, ~is_chosen], axis=1) * 1.0, (*axes, ANSWER)
+        seed = Factor.of(axes, start, self.sizes)
+        outside = {clique: seed for clique in self._order if clique.parent is None}
         for clique in track(self._order, "Inference, second pass"):
             visit = self._backward(clique, messages, outside)
             yield visit
             visit.release()
 
-    def _forward(self, *, keep_messages: bool) -> dict[Clique, Factor]:
+    def impossible_part(self) -> list[str]:
+        """The tables of a component whose findings cannot occur. Needs a plan for both passes."""
+        self.total()
+        parts = (top_down([c]) for c in self._order[0].children if self._is_zero_root(c))
+        in_root = (top_down([c]) for c in self._order[0].children if c.separator)
+        cliques = min(parts, key=len, default=None) or [
+            self._order[0],
+            *(clique for part in in_root for clique in part),
+        ]
+        return [name for clique in cliques for name in clique.tables]
+
+    def _is_zero_root(self, clique: Clique) -> bool:
+        return not clique.separator and self._messages[clique].log_total() == -np.inf
+
+    def _roots(self, is_whole: bool) -> list[Clique]:
+        roots = [clique for clique in self.cliques if clique.parent is None]
+        chosen = [root for root in roots if set(self._target) <= set(root.nodes)]
+        if not is_whole:
+            return chosen
+        # Other components hang from the first by an empty separator, so one product covers all.
+        for root in roots:
+            if root is not chosen[0]:
+                root.parent = chosen[0]
+                chosen[0].children.append(root)
+        return chosen[:1]
+
+    def _plan_products(
+        self,
+    ) -> tuple[dict[Clique, list[tuple[str, ...]]], dict[Clique, tuple[str, ...]]]:
+        """Order each clique's inputs, smallest first, which keeps the partial products small.
+
+        Returns, top down, the variables of those inputs and of each clique's message.
+        """
+        scopes: dict[Clique, list[tuple[str, ...]]] = {}
+        messages: dict[Clique, tuple[str, ...]] = {}
+        kept = set(self._kept)
+        for clique in reversed(self._order):
+            own: list[str | Weights] = [*clique.tables]
+            own += self.potentials.findings_among(clique.tables)
+            inputs: dict[Input, tuple[str, ...]] = {i: self.potentials.scope(i) for i in own}
+            inputs.update((child, messages[child]) for child in clique.children)
+            self._inputs[clique] = sorted(
+                inputs,
+                key=lambda i: (CASE in inputs[i], prod(map(self.sizes.__getitem__, inputs[i]))),
+            )
+            scopes[clique] = [inputs[item] for item in self._inputs[clique]]
+            carried = {name for scope in scopes[clique] for name in scope if name in kept}
+            messages[clique] = (*clique.separator, *carried.difference(clique.separator))
+        return dict(reversed(scopes.items())), messages
+
+    def _forward(self) -> None:
         messages: dict[Clique, Factor] = {}
         for clique in track(self._order[::-1], "Inference, first pass"):
-            product, *rest = self._factors(clique, messages, take=not keep_messages)
-            keep = (*clique.separator, *self._kept)
+            product, *rest = self._factors(clique, messages, take=not self._has_backward)
+            keep, within = (*clique.separator, *self._kept), (*clique.nodes, *self._kept)
             for factor in rest:
-                product = contract(product, factor, keep if factor is rest[-1] else clique.nodes)
+                product = contract(product, factor, keep if factor is rest[-1] else within)
             messages[clique] = product.sum_to(keep)
-        return messages
+        self._messages = messages
 
     def _backward(
         self, clique: Clique, messages: dict[Clique, Factor], outside: dict[Clique, Factor]
     ) -> Visit:
         inputs, factors = self._inputs[clique], self._factors(clique, messages, take=True)
-        products = factors[:1]
+        products, kept = factors[:1], self._kept_back
         for factor in factors[1:-1]:
-            products.append(contract(products[-1], factor, clique.nodes))
-        start = gradient = outside.pop(clique) if clique.parent else ones(self._kept, self.network)
+            products.append(contract(products[-1], factor, clique.nodes + self._kept))
+        start = gradient = outside.pop(clique)
         gradients: dict[Input, Factor] = {}
         for item, factor in zip(inputs[:0:-1], factors[:0:-1], strict=True):
             earlier = products.pop()
-            gradients[item] = contract(gradient, earlier, factor.names + self._kept)
-            gradient = contract(gradient, factor, earlier.names + self._kept)
+            gradients[item] = contract(gradient, earlier, factor.names + kept)
+            gradient = contract(gradient, factor, earlier.names + kept)
         gradients[inputs[0]] = gradient
         outside.update({child: gradients[child] for child in clique.children})
-        return Visit(
-            self.network, clique, dict(zip(inputs, factors, strict=True)), gradients, start
-        )
+        return Visit(self.sizes, clique, dict(zip(inputs, factors, strict=True)), gradients, start)
 
     def _factors(self, clique: Clique, messages: dict[Clique, Factor], take: bool) -> list[Factor]:
         fetch = messages.pop if take else messages.__getitem__
         return [
-            Factor.of_table(self.network, item) if isinstance(item, str) else fetch(item)
+            fetch(item) if isinstance(item, Clique) else self.potentials.factor(item)
             for item in self._inputs[clique]
         ]
-
-    def _scope(self, item: Input) -> tuple[str, ...]:
-        return (*self.network.parents[item], item) if isinstance(item, str) else item.separator
-
-    def _smallest_first(self, clique: Clique) -> list[Input]:
-        """The order of multiplication, which keeps the partial products small for longest."""
-        inputs: list[Input] = [*clique.tables, *clique.children]
-        return sorted(inputs, key=lambda item: prod(self.network.sizes(self._scope(item))))

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from bnsens import graph
 from bnsens.inference.junction_tree import Clique
-from bnsens.inference.propagation import Propagation, Visit
+from bnsens.inference.propagation import Propagation
+from bnsens.inference.visit import Visit
 from bnsens.measures.distance import furthest_pair
 from bnsens.network import Network
 
@@ -46,7 +47,8 @@ def clique_impacts(network: Network, target: str, max_memory: int) -> list[Cliqu
             )
             impact = published = 0.0
             if nearer.impact:
-                rows = visit.separator_joint(child).conditional(child.separator, (target,), network)
+                joint = visit.separator_joint(child)
+                rows = joint.conditional(child.separator, (target,), plan.sizes).rows
                 # Proposition 6, which keeps rounding noise from growing with distance.
                 impact = min(furthest_pair(rows).distance, nearer.impact)
             if nearer.published:
@@ -71,7 +73,7 @@ class _PublishedFactors:
         if not self._has_ancestor_among(source, onward):
             return min(1.0, sum(map(self.diameter, onward)))
         if (source, onward) not in self.inferred:
-            rows = visit.whole_clique.conditional(source, onward, self.network)
+            rows = visit.whole_clique.conditional(source, onward, visit.sizes).rows
             self.inferred[source, onward] = furthest_pair(rows).distance
         return self.inferred[source, onward]
 

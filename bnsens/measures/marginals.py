@@ -28,7 +28,7 @@ def node_impacts(network: Network, target: str, max_memory: int) -> dict[str, fl
         for name, gradient in visit.tables.items():
             if name != target:
                 # The derivative by entry (u, x) is P(u) * P(target | u, X set to x).
-                slopes = gradient.array((*network.parents[name], name, target), network)
+                slopes = gradient.array((*network.parents[name], name, target), visit.sizes)
                 split = slopes.reshape(-1, *network.sizes([name]), 1, *network.sizes([target]))
                 impacts[name] = min(1.0, float(context_indices(split).sum()))
     return impacts | {target: 1.0}

@@ -1,6 +1,6 @@
 import click
 
-from bnsens.cli import options, status
+from bnsens.cli import options, question_options, status
 from bnsens.cli.reader import Reader
 from bnsens.cli.writer import Writer
 
@@ -16,6 +16,7 @@ from bnsens.cli.writer import Writer
 )
 @options.flag("--mutual-information", "Add that, in nats, and each measure's correlation with it.")
 @options.file("--strengths", help="Take edge strengths from a CSV of parent,child,strength.")
+@question_options.no_evidence
 @options.memory
 @options.common
 def command(

@@ -2,7 +2,7 @@ from typing import Literal
 
 import click
 
-from bnsens.cli import options
+from bnsens.cli import options, question_options
 from bnsens.cli.reader import Reader
 from bnsens.cli.writer import Writer
 
@@ -18,6 +18,7 @@ from bnsens.cli.writer import Writer
     help="Where the error is: in a clique's marginal or a node's table.",
 )
 @options.fraction("--error", "Add 'shift': the most the target moves for this error.")
+@question_options.no_evidence
 @options.memory
 @options.common
 def command(

@@ -1,0 +1,31 @@
+import click
+
+from bnsens.cli import options, question_options
+from bnsens.cli.question_options import Observed
+from bnsens.cli.reader import Reader
+from bnsens.cli.writer import Writer
+
+
+@click.command("findings")
+@options.network
+@question_options.question
+@options.memory
+@options.common
+def command(
+    path: str, target: str, observed: Observed, max_memory: int, reader: Reader, writer: Writer
+) -> None:
+    """Which observation would tell most?
+
+    Ranks the other nodes by their mutual information with the target, in bits, and shows how far
+    observing each could move the answer. Observed nodes come last, with the answer that there
+    would be without their finding. Netica calls this sensitivity to findings.
+
+    \b
+    Example:
+      bnsens findings sample_networks/asia.bif --target lung=yes -e dysp=yes
+    """
+    from bnsens.analyses.findings import findings
+
+    writer.prepare(path)
+    result = findings(reader.load(path), target, **observed, max_memory=max_memory)
+    writer.show(result)

@@ -1,0 +1,86 @@
+"""The factors that inference multiplies: tables, cut down to what is observed, and findings."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnsens.inference.factors import Factor
+from bnsens.network import Array, Indices, Network
+
+# Axes that belong to no node: the cases of a batch, and the target's state against the rest.
+CASE = "\0case"
+ANSWER = "\0answer"
+
+
+class Weights(NamedTuple):
+    """The finding on a node, as a factor: a likelihood for each state."""
+
+    name: str
+
+
+class Potentials:
+    """A node whose finding leaves one state is cut out, unless it is among the `uncut`.
+
+    Its own table and its children's then keep only that state, and have no axis for it.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        names: Sequence[str],
+        evidence: Mapping[str, Array],
+        uncut: Collection[str],
+        batched: Collection[str],
+    ) -> None:
+        self.network = network
+        self.batched = frozenset(batched)
+        self.cut = {
+            name: int(weights.argmax())
+            for name, weights in evidence.items()
+            if name not in uncut and name not in self.batched and np.count_nonzero(weights) == 1
+        }
+        self.weights = dict(evidence)
+        self.sizes = {n: 1 if n in self.cut else len(network.nodes[n].states) for n in names}
+        self.sizes |= {CASE: 1, ANSWER: 2}
+        # Tables that stand in for the network's own, in its shape.
+        self.tables: Mapping[str, Array] = {}
+
+    def findings_among(self, names: Sequence[str]) -> list[Weights]:
+        """Those of the nodes whose finding is not told in full by cutting them out."""
+        return [
+            Weights(name)
+            for name in names
+            if name in self.batched or name in self.weights
+            if name not in self.cut or self.weights[name][self.cut[name]] != 1
+        ]
+
+    def scope(self, item: str | Weights) -> tuple[str, ...]:
+        if isinstance(item, str):
+            return (*self.network.parents[item], item)
+        return (item.name, CASE) if item.name in self.batched else (item.name,)
+
+    def factor(self, item: str | Weights) -> Factor:
+        scope = self.scope(item)
+        if isinstance(item, Weights):
+            values = self.weights[item.name]
+        elif item in self.tables:
+            values = self.tables[item]
+        elif self.network.nodes[item].table is None and item in self.weights and not scope[1:]:
+            # The prior of an observed root is a constant factor, so any will do.
+            values = np.ones(len(self.network.nodes[item].states))
+        else:
+            values = self.network.table(item)
+        if self.cut and not self.cut.keys().isdisjoint(scope):
+            values = self._sliced(values, scope)
+        return Factor.of(scope, values, self.sizes)
+
+    def rows(self, name: str) -> Indices:
+        """The rows of a table that agree with the nodes that are cut out."""
+        parents = self.network.parents[name]
+        return self._sliced(np.arange(len(self.network.table(name))), parents).ravel()
+
+    def _sliced(self, values: NDArray[Any], scope: Sequence[str]) -> NDArray[Any]:
+        place = tuple(self.cut.get(name, slice(None)) for name in scope)
+        return np.asarray(values.reshape(self.network.sizes(scope))[place])

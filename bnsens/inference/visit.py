@@ -1,0 +1,62 @@
+"""What the backward pass knows at one clique."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from bnsens.inference.factors import Factor, Sizes, contract
+from bnsens.inference.junction_tree import Clique
+from bnsens.inference.potentials import Weights
+from bnsens.network import Array
+
+# What is multiplied in a clique: a node's table or finding, or the message of a child clique.
+Input = str | Weights | Clique
+
+
+class Visit:
+    """Every joint is with the evidence: it sums to the probability of that, and not to 1."""
+
+    def __init__(
+        self,
+        sizes: Sizes,
+        clique: Clique,
+        inputs: dict[Input, Factor],
+        gradients: dict[Input, Factor],
+        outside: Factor,
+    ) -> None:
+        self.sizes = sizes
+        self.clique = clique
+        self.children = clique.children
+        # The gradient of each table that is multiplied in here.
+        self.tables = {name: gradients[name] for name in clique.tables}
+        self._inputs = inputs
+        self._gradients = gradients
+        self._outside = outside
+
+    def joint(self, table: str, names: Sequence[str]) -> Factor:
+        """The joint distribution of some of a table's variables, and of the kept ones named."""
+        return contract(self._inputs[table], self._gradients[table], names)
+
+    def joint_of(self, table: str, names: Sequence[str]) -> Array:
+        return self.joint(table, names).array(names, self.sizes)
+
+    def withdrawn(self, name: str) -> Factor:
+        """The joint distribution of a node and the kept ones, without the node's own finding."""
+        return self._gradients[Weights(name)]
+
+    def separator_joint(self, child: Clique) -> Factor:
+        """The joint distribution of a child's separator and the target."""
+        gradient = self._gradients[child]
+        return contract(self._inputs[child], gradient, {*child.separator, *gradient.names})
+
+    @cached_property
+    def whole_clique(self) -> Factor:
+        """The joint distribution of the clique."""
+        factors = [*self._inputs.values(), self._outside.sum_to(self.clique.nodes)]
+        joint, *rest = sorted(factors, key=lambda factor: factor.values.size)
+        for factor in rest:
+            joint = contract(joint, factor, self.clique.nodes)
+        return joint
+
+    def release(self) -> None:
+        """Let go of the arrays, which the caller's loop variable would otherwise keep."""
+        self.__dict__.clear()
