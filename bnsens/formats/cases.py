@@ -79,7 +79,7 @@ class _Sheet:
         indices: list[int] = []
         for line, cells in self._cases(text):
             try:
-                indices += map(getitem, columns, compress(cells, is_node))
+                indices += map(dict.__getitem__, columns, compress(cells, is_node))
             except InputError as error:
                 raise InputError(error.message, line=line) from None
         table = np.fromiter(indices, np.intp, len(indices)).reshape(-1, len(columns))
