@@ -36,8 +36,17 @@ class NotANetworkError(InputError):
     """Well-formed text of some other kind, which a search of a folder may pass over."""
 
 
-def unread_format(what: str, error: type[InputError] = InputError) -> InputError:
-    return error(f"{what}. Save it in a format that is read: {', '.join(READ.values())}.")
+def unread_format(what: str, error: type[InputError] = InputError, way_out: str = "") -> InputError:
+    lead = f"{way_out} These are read" if way_out else "Save it in a format that is read"
+    return error(f"{what}. {lead}: {', '.join(READ.values())}.")
+
+
+def foreign_format(program: str, error: type[InputError] = InputError) -> InputError:
+    """For a program that may save nothing that is read."""
+    way_out = "Export it to another format, or copy its tables into native YAML."
+    return unread_format(
+        f"this is a model from {program}, whose format is not read", error, way_out
+    )
 
 
 def unpacked_extension(path: str) -> str:

@@ -3,7 +3,7 @@
 import re
 
 from bnsens.errors import InputError
-from bnsens.formats.catalog import unread_format
+from bnsens.formats.catalog import foreign_format, unread_format
 
 _LEADING = re.compile(r"(?:\s++|(?://|%|#)[^\n]*+|/\*.*?\*/)*", re.S)
 _GAP = r"(?>(?:\s++|//[^\n]*+|%[^\n]*+)*)"
@@ -14,18 +14,29 @@ _OPENINGS = (
     ("xml", r"<"),
     ("braces", r"[{\[]"),
     ("dsc", r"belief\s+network\b"),
+    ("elvira", r"(?:bnet|idiagram)\b(?s:.*?)(?:default\s+node\s+states\s*=|\(finite-states\))"),
     ("dne", r"bnet\b(?!\s*:)"),
-    ("class", r"class\s+\w+"),
+    ("net", r"class\s+\w+"),
     ("dsl", r"net\s+\w+\s*\{"),
     ("net", rf"net{_GAP}\{{|(?:(?:discrete|continuous)\s+)?(?:node|decision|utility)\s+\w"),
     ("uai", r"(?:BAYES|MARKOV)\s+\d"),
+    ("agena", r"(?![^\n]*:\s)[^\n]*uk\.co\.agena\."),
     ("yaml", r"---|\.\.\.|-\s|[^\n:]+:(?:\s|$)"),
 )
+_FOREIGN = {"elvira": "Elvira", "agena": "AgenaRisk"}
 _REFUSED = {
-    "class": "this is a Hugin class (object-oriented or dynamic) file, which is not read",
-    "dsl": "this is GeNIe's old DSL format, which is not read",
-    "uai": "this is a UAI file, which is not read because three table orders are in use",
+    "dsl": (
+        "this is GeNIe's old DSL format, which is not read",
+        "Open it in GeNIe, and save it as .xdsl.",
+    ),
+    "uai": ("this is a UAI file, which is not read because three table orders are in use", ""),
 }
+
+
+def refuse_binary(data: bytes) -> None:
+    if b"~->[NETA" in data[:40]:
+        way_out = "Open it in Netica, and use Save As with the extension .dne."
+        raise unread_format("this is Netica's binary format, which is not read", way_out=way_out)
 
 
 def refuse_merge_conflict(text: str) -> None:
@@ -44,7 +55,10 @@ def detect(text: str) -> str:
     head = text[start : start + 10_000]
     for name, pattern in _OPENINGS:
         if re.match(pattern, head, re.I):
+            if name in _FOREIGN:
+                raise foreign_format(_FOREIGN[name])
             if name in _REFUSED:
-                raise unread_format(_REFUSED[name])
+                what, way_out = _REFUSED[name]
+                raise unread_format(what, way_out=way_out)
             return name
     raise unread_format("the content is in no known network format")

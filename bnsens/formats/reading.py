@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from bnsens.errors import BnsensError
 from bnsens.formats.building.builder import Builder
 from bnsens.formats.catalog import READ
-from bnsens.formats.detect import detect, refuse_merge_conflict
+from bnsens.formats.detect import detect, refuse_binary, refuse_merge_conflict
 from bnsens.formats.syntax.source import STDIN, decode_text, display_name, read_bytes
 from bnsens.names import resolve
 from bnsens.network import Network
@@ -29,8 +29,9 @@ def read_network(
     """
     chosen = input_format and resolve(input_format, READ, "input format")
     builder = Builder(display_name(path), normalize=normalize)
-    with errors_in(builder.file):
+    with errors_in(display_name(path)):
         data = read_bytes(path)
+        refuse_binary(data)
         if fingerprint:
             import hashlib
 

@@ -127,7 +127,7 @@ def test_impossible_content_is_refused(read, name, changes, message):
         ("netica.dne", "probs = (0.75, 0.25);", 'equation = "x";', "'Wind'.*Equation to Table"),
         ("netica.dne", "probs = (0.75", "prob = (0.75", "'prob'. Did you mean 'probs'"),
         ("netica.dne", "(Wind, Tide)", "(Wind, Title)", "'Title' is a constant"),
-        ("bnlearn.bif", "{ calm, gale }", "{ n//a, gale }", "'Wind': its list.*not closed"),
+        ("bnlearn.bif", "{ calm, gale }", "{ n//a, gale, fog }", "'Wind': its list.*not closed"),
         ("netica.dne", "(0.75, 0.25)", "(0.75, @undef)", "incomplete: the row holds '@undef'"),
         ("pyagrum.jgum", '"BN"', '"MRF"', "type 'MRF'"),
         (
@@ -159,7 +159,11 @@ def test_refusals_name_the_cause_and_the_line(read, name, old, new, message):
     ("text", "named"),
     [
         ("BAYES\n1\n2\n1\n1 0\n2\n0.5 0.5", "UAI"),
-        ("class harbour { inputs = (); }", "Hugin class"),
+        ("net t { node A { TYPE = CPT; }; };", "GeNIe.*save it as .xdsl"),
+        (b"// ~->[NETA=1]->~\n\0\1\xff", "Netica's binary.*extension .dne"),
+        ('{"model": {"networks": []}}', "AgenaRisk"),
+        ("<ProbModelXML/>", "OpenMarkov"),
+        ('// a note\nbnet "t" { node A(finite-states) { } }', "Elvira"),
         ('{"vertices": []}', "JSON"),
         ("<html></html>", "<html>"),
         ("Dear reader", "no known network format"),

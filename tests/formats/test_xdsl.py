@@ -93,3 +93,41 @@ def test_an_external_entity_is_never_loaded(read, tmp_path):
     doctype = f'<!DOCTYPE smile [<!ENTITY p SYSTEM "{(tmp_path / "numbers.txt").as_uri()}">]>'
     with pytest.raises(InputError, match="external entity"):
         read(doctype + xdsl(xdsl_node("cpt", "A", "a0 a1", probabilities="&p;")))
+
+
+def anchored_model(later=True):
+    """Every role at once, with parents of different sizes."""
+    gate = {"strengths": "0 1 2 0 1", "parameters": ".5 .5 .2 .8 0 1 .9 .1 0 1 0 1"}
+    first = "1 0 .9 .1 .8 .2 .7 .3 .6 .4 .5 .5"
+    return xdsl(
+        TWO.replace('id="A"', 'id="A" dynamic="anchor"')
+        + THREE.replace('id="B"', 'id="B" dynamic="normal"')
+        + xdsl_node("cpt", "C", "x y", "A B", 'dynamic="plate"', probabilities=first)
+        + xdsl_node("decision", "Act", "go wait", "C", 'dynamic="plate"')
+        + xdsl_node("utility", "Gain", "", "Act A", 'dynamic="plate"', utilities="1 0 1 0")
+        + xdsl_node(
+            "deterministic", "End", "x y", "C", 'dynamic="terminal"', resultingstates="y x"
+        ),
+        '<dynamic numslices="3">'
+        + xdsl_node("noisymax", "C", "", "C", 'order="1"', **gate) * later
+        + xdsl_node("utility", "Gain", "", "Act", 'order="1"', utilities="1 0 1 0")
+        + "</dynamic>",
+    )
+
+
+def test_anchors_terminals_and_gates_in_time(read):
+    network = read(anchored_model())
+    assert {name: parents for name, parents in network.parents.items() if parents} == {
+        "C@0": ("A", "B"),
+        "C@1": ("B", "C@0"),
+        "C@2": ("B", "C@1"),
+        "End": ("C@2",),
+    }
+    assert network.table("C@2")[:, 0] == pytest.approx([0.95, 0.5, 0.92, 0.2, 0.9, 0])
+    assert [name for name, node in network.nodes.items() if node.from_gate] == ["C@1", "C@2"]
+    assert "'Gain@2'" in network.warnings[0]
+
+
+def test_an_anchor_leaves_later_slices_without_a_table(read):
+    with pytest.raises(InputError, match="'C': it has an anchor as a parent, but no table"):
+        read(anchored_model(later=False))

@@ -86,7 +86,14 @@ def test_field_file(path, expected):
     network = read_network(str(path))
     assert network.nodes
     assert network.warnings or not expected.get("warns")
+    for name, states in expected.get("states", {}).items():
+        assert list(network.nodes[name].states) == states
+    for name, count in expected.get("state_counts", {}).items():
+        assert len(network.nodes[name].states) == count
     if "mentions" in expected:
         assert expected["mentions"] in network.warnings[0]
+    elif path.parent.name == "dialects" and "diameter" in expected:
+        # These give only the diameter that the file is about.
+        assert_includes(bnsens.diameter(network), "diameter", expected["diameter"], abs=1e-6)
     else:
         assert_table_measures(network, expected, abs=1e-6)

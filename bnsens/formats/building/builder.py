@@ -13,7 +13,9 @@ from bnsens.names import counted, listing, quote, suggest
 from bnsens.network import Array, Network
 from bnsens.node import NOTHING_ELICITED, Drawing, Node, Rescaling, naming_problem
 
-Kind = Literal["chance", "decision", "utility"]
+Kind = Literal["chance", "decision", "utility", "function"]
+# These have no distribution.
+LEFT_OUT = ("utility", "function")
 
 # Where a format forces other names on a node or its states, writers keep the real ones here.
 EXACT_NAMES = "bnsens_names"
@@ -46,7 +48,7 @@ class Entry:
 
 
 class Builder:
-    def __init__(self, file: str, *, normalize: bool = False) -> None:
+    def __init__(self, file: str | None, *, normalize: bool = False) -> None:
         self.file = file
         self.normalize = normalize
         self.name: str | None = None
@@ -127,12 +129,13 @@ class Builder:
         )
 
     def _probabilistic_entries(self) -> list[Entry]:
-        """The entries without utilities, and with decisions made into roots."""
-        entries = [entry for entry in self.entries.values() if entry.kind != "utility"]
+        """The entries without utilities and functions, and with decisions made into roots."""
+        entries = [entry for entry in self.entries.values() if entry.kind not in LEFT_OUT]
         if not entries:
             raise InputError("the file holds no chance nodes. Check that it was saved whole.")
-        if utilities := [name for name, e in self.entries.items() if e.kind == "utility"]:
-            self.warn(f"utility nodes were left out: {listing(utilities, most=50)}.")
+        for kind in LEFT_OUT:
+            if names := [name for name, entry in self.entries.items() if entry.kind == kind]:
+                self.warn(f"{kind} nodes were left out: {listing(names, most=50)}.")
         if decisions := [entry for entry in entries if entry.kind == "decision"]:
             self.warn(
                 "decision nodes were read as roots with a uniform distribution, without the arcs "
@@ -148,8 +151,11 @@ class Builder:
         if not entry.states and (entry.recipe or entry.kind == "decision"):
             raise entry.error("it has no states. List them.")
         for parent in map(self.entries.__getitem__, entry.parents):
-            if parent.kind == "utility":
-                raise entry.error(f"its parent {quote(parent.name)} is a utility. Remove that arc.")
+            if parent.kind in LEFT_OUT:
+                raise entry.error(
+                    f"its parent {quote(parent.name)} is a {parent.kind} node, which has no "
+                    "distribution. Remove that arc, or make the parent a chance node."
+                )
             if entry.recipe and not parent.states:
                 raise entry.error(
                     f"it has a table, but its parent {quote(parent.name)} has no states. List them."

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from bnsens.formats.building.builder import Builder, Entry
+from bnsens.formats.building.builder import LEFT_OUT, Builder, Entry
 from bnsens.formats.syntax.numbers import parse_number
 from bnsens.node import Node, content_problem
 
@@ -26,7 +26,7 @@ def distinct(names: Iterable[str]) -> list[str]:
 
 def attach_numbers(entry: Entry, texts: Sequence[str], builder: Builder) -> None:
     """Keep one number per state as values, and one more than that as bounds."""
-    if not texts or entry.kind == "utility":
+    if not texts or entry.kind in LEFT_OUT:
         return
     numbers = tuple(number for number in map(parse_number, texts) if number is not None)
     values, bounds = (numbers, None) if len(texts) == len(entry.states) else (None, numbers)

@@ -13,6 +13,8 @@ SILENT = 1e-4 + 1e-12
 ROUNDED = 0.02 + 1e-12
 # A sum this near is as near as floating point gets, so the numbers stay exactly as written.
 _EXACT = 1e-14
+# What is left of 0 when a program works out the last entry as 1 minus the others.
+_RESIDUE = -1e-6
 
 
 def settle(
@@ -20,11 +22,14 @@ def settle(
 ) -> tuple[Array, Rescaling | None]:
     """The table with rows that sum to 1, and what had to be visibly rescaled."""
     values = table.values
+    if not (is_sound := values.min() >= 0):
+        values = np.where((values >= _RESIDUE) & (values < 0), 0.0, values)
+        table = table._replace(values=values)
     with np.errstate(over="ignore", invalid="ignore"):
         sums = values.dot(np.ones(values.shape[1]))
     misses = np.abs(sums - 1)
     worst = int(misses.argmax())
-    if not (misses[worst] <= ROUNDED and values.min() >= 0):
+    if not (misses[worst] <= ROUNDED and is_sound):
         _refuse_bad_row(table, shape, sums, normalize, row_name)
     if misses[worst] <= _EXACT:
         return values, None

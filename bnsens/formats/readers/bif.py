@@ -22,6 +22,9 @@ _NAME = rf'((?>(?:[^{{}};"/]++|{_QUOTED}|{SLASH_COMMENT}|["/])*))\{{'
 _STATES = rf"\{{((?>{_PIECE})*?)\}}{_BLANK}(?:;|(?=\}}))"
 _HEADER = rf"\(((?>{_PIECE})*?)\){_BLANK}\{{"
 _ROW = rf"\(((?>{_PIECE})*?)\)((?>(?:[^;()/\"]++|{SLASH_COMMENT}|/)*));"
+# bnlearn writes a state such as `1 // 2` bare. Only its line's proper end shows it is no comment.
+_LINE_OF_STATES = rf'\{{([^\n"]*?)\}}[ \t]*;(?={_BLANK}(?:\}}|(?i:property)\b))'
+_LINE_OF_ROW = r'\(([^\n"]*?)\)([-+.,0-9eE \t]*+);'
 _PROPERTY = rf'((?>(?:[^;"]++|{_QUOTED}|")*));'
 
 
@@ -37,6 +40,7 @@ def read(text: str, builder: Builder, *, shortcuts: bool = True) -> None:
     definitions = []
     # One dialect closes the network's brace only at the end of the file.
     in_network = False
+    slashed: set[str] = set()
     while scanner.peek():
         scanner.node, line = None, scanner.line
         if shortcuts and bif_fast.variable(scanner, builder, line):
@@ -54,9 +58,9 @@ def read(text: str, builder: Builder, *, shortcuts: bool = True) -> None:
             elif keyword == "property":
                 _skip_property(scanner, builder)
             elif keyword == "variable":
-                _variable(scanner, builder, line)
+                _variable(scanner, builder, slashed, line)
             else:
-                definitions.append(_probability(scanner, builder, line))
+                definitions.append(_probability(scanner, builder, slashed, line))
     for header, recipe, line in definitions:
         child, *parents = _family(header, builder)
         builder.define(child, parents, recipe, line)
@@ -79,7 +83,8 @@ def _skip_property(scanner: Scanner, builder: Builder) -> None:
     builder.unread.add("properties")
 
 
-def _variable(scanner: Scanner, builder: Builder, line: int) -> None:
+def _variable(scanner: Scanner, builder: Builder, slashed: set[str], line: int) -> None:
+    """`slashed` gathers the bare states that look as if they held a comment."""
     scanner.node = _block_name(scanner)
     entry = builder.declare(scanner.node, (), line)
     while not scanner.accept("}"):
@@ -91,6 +96,10 @@ def _variable(scanner: Scanner, builder: Builder, line: int) -> None:
         count = int(scanner.take(r"[0-9]{1,9}", "the number of states")[0])
         scanner.expect("]")
         line = scanner.line
+        if states := _slashed_states(scanner, count):
+            entry.states = tuple(states)
+            slashed.update(state for state in states if "//" in state)
+            continue
         listed = _uncommented(scanner.take(_STATES, "states in '{ };'")[1])
         if re.search(r"(?im)^\s*(?:variable|probability)\b.*\{", listed):
             problem = "its list of states is not closed. Put quotes around a state that holds '//'."
@@ -106,6 +115,20 @@ def _variable(scanner: Scanner, builder: Builder, line: int) -> None:
         entry.states = tuple(states)
     if not entry.states:
         raise entry.error("it has no states. Add 'type discrete [ n ] { ... };'.")
+
+
+def _slashed_states(scanner: Scanner, count: int) -> list[str] | None:
+    found = re.compile(_LINE_OF_STATES).match(scanner.text, scanner.position)
+    if (
+        found is None
+        or "//" not in found[1]
+        or "/*" in found[1]
+        or re.search(r"\}\s*[;}]", found[1])
+    ):
+        return None
+    if states := next((s for s in _readings(found[1].strip()) if len(s) == count), None):
+        scanner.position = found.end()
+    return states
 
 
 def _readings(text: str) -> Iterator[list[str]]:
@@ -137,16 +160,14 @@ def _family(header: str, builder: Builder) -> list[str]:
     ]
 
 
-def _probability(scanner: Scanner, builder: Builder, line: int) -> _Definition:
+def _probability(scanner: Scanner, builder: Builder, slashed: set[str], line: int) -> _Definition:
     header = _uncommented(scanner.take(_HEADER, "'( node | parents ) {'")[1])
     scanner.node = _family(header, builder)[0]
     rows: list[tuple[str, Span]] = []
     whole: dict[str, Span] = {}
     while not scanner.accept("}"):
         if scanner.peek() == "(":
-            row_line = scanner.line
-            found = scanner.take(_ROW, "a row such as '(a, b) 0.2, 0.8;'")
-            rows.append((_uncommented(found[1]), Span(_uncommented(found[2]), row_line)))
+            rows.append(_row(scanner, slashed))
         elif not scanner.peek().isalpha():
             raise scanner.unexpected("a row or '}'")
         elif (keyword := scanner.keyword("table", "default", "property")) == "property":
@@ -157,6 +178,16 @@ def _probability(scanner: Scanner, builder: Builder, line: int) -> _Definition:
             whole[keyword] = scanner.numbers()
     recipe = _recipe(rows, whole.get("table"), whole.get("default")) if rows or whole else None
     return _Definition(header, recipe, line)
+
+
+def _row(scanner: Scanner, slashed: set[str]) -> tuple[str, Span]:
+    line = scanner.line
+    found = re.compile(_LINE_OF_ROW).match(scanner.text, scanner.position) if slashed else None
+    if found and any(state in found[1] for state in slashed):
+        scanner.position = found.end()
+        return found[1].strip(), Span(found[2], line)
+    found = scanner.take(_ROW, "a row such as '(a, b) 0.2, 0.8;'")
+    return _uncommented(found[1]), Span(_uncommented(found[2]), line)
 
 
 def _recipe(rows: Sequence[tuple[str, Span]], table: Span | None, default: Span | None) -> Recipe:

@@ -5,7 +5,7 @@ from typing import Any
 
 from bnsens.errors import InputError
 from bnsens.formats.building.builder import Builder
-from bnsens.formats.catalog import NATIVE, NotANetworkError, unread_format
+from bnsens.formats.catalog import NATIVE, NotANetworkError, foreign_format, unread_format
 from bnsens.formats.readers import bayesjs, jgum, native
 from bnsens.formats.syntax.tree import Fields, SpellingLostError
 
@@ -46,6 +46,8 @@ def _shape(tree: Fields, syntax: str) -> str:
         return "jgum"
     if _is_bayesjs(tree):
         return "bayesjs"
+    if isinstance(tree.get("model"), dict) and "networks" in tree["model"]:
+        raise foreign_format("AgenaRisk", NotANetworkError)
     if isinstance(tree.get("nodes"), dict) or "edges" in tree or "links" in tree:
         raise _other_shape(syntax, InputError)
     # A list of named things with states or parents is a network, however its key is spelled.

@@ -2,7 +2,7 @@
 
 import re
 
-from bnsens.formats.building.builder import EXACT_NAMES, Builder, Kind, unsupported_node
+from bnsens.formats.building.builder import EXACT_NAMES, LEFT_OUT, Builder, Kind, unsupported_node
 from bnsens.formats.building.layout import mirrored
 from bnsens.formats.building.numbered import attach_numbers, distinct, interval_names
 from bnsens.formats.building.tables import Recipe, from_text
@@ -11,9 +11,14 @@ from bnsens.formats.syntax.scanner import PERCENT_COMMENT, STRING, Scanner, Span
 from bnsens.names import rejoin
 from bnsens.node import Drawing
 
-_KINDS: dict[str, Kind] = {"node": "chance", "decision": "decision", "utility": "utility"}
-_NOT_READ = ("continuous", "function", "instance", "temporal")
-_KEYWORD = rf"(?i:potential|net|discrete|{'|'.join((*_KINDS, *_NOT_READ))})(?!\w)"
+_KINDS: dict[str, Kind] = {
+    "node": "chance",
+    "decision": "decision",
+    "utility": "utility",
+    "function": "function",
+}
+_KEYWORDS = ("potential", "net", "class", "discrete", "continuous", "instance", "temporal", *_KINDS)
+_KEYWORD = rf"(?i:{'|'.join(_KEYWORDS)})(?!\w)"
 _BLANK = rf"(?>(?:\s++|{PERCENT_COMMENT})*)"
 # pyAgrum writes states bare, and its intervals hold semicolons and brackets.
 _STATES = rf"\(((?>{STRING}|{PERCENT_COMMENT}|(?s:.))*?)\){_BLANK};"
@@ -26,17 +31,32 @@ _HEADER = rf"\(((?>{STRING}|{PERCENT_COMMENT}|[^{{}}])*?)\){_BLANK}(?=\{{)"
 def read(text: str, builder: Builder) -> None:
     scanner = Scanner(text, PERCENT_COMMENT)
     potentials = []
-    while scanner.peek():
+    in_class = has_class = False
+    while scanner.peek() or in_class:
         scanner.node, line = None, scanner.line
+        if in_class and scanner.accept("}"):
+            in_class = False
+            continue
+        if in_class and scanner.match(r"\w+\s*="):
+            scanner.value()
+            continue
         keyword = scanner.take(_KEYWORD, "'node' or 'potential'")[0].casefold()
         if keyword == "discrete":
             keyword = scanner.keyword("node", "decision", "function")
-        if keyword in _NOT_READ:
+        if keyword == "continuous":
             scanner.match(r"(?i:node)\b")
-            raise unsupported_node(
-                scanner.name(), keyword, "Replace it with a discrete node.", line
+            advice = "Replace it with an interval node, which has a table."
+            raise unsupported_node(scanner.name(), keyword, advice, line)
+        if keyword in ("instance", "temporal") or (keyword == "class" and has_class):
+            raise scanner.error(
+                "a Hugin class file is read only if it has one class and no instance or temporal "
+                "node. In Hugin, make the flat runtime domain of the model, and save that as .net.",
+                line,
             )
-        if keyword == "net":
+        if keyword == "class":
+            builder.name, in_class, has_class = scanner.name(), True, True
+            scanner.expect("{")
+        elif keyword == "net":
             name = _attributes(scanner).get("name")
             builder.name = unquote(name.text.strip()) if name else None
         elif keyword == "potential":
@@ -46,12 +66,22 @@ def read(text: str, builder: Builder) -> None:
         else:
             _node(scanner, builder, _KINDS[keyword], line)
     for child, header, attributes, line in potentials:
-        listed = re.findall(rf"{STRING}|[^\s,]+", header.partition("|")[2])
-        parents = rejoin([unquote(word) for word in listed], builder.entries)
+        parents = _parents(header.partition("|")[2], builder)
         builder.define(child, parents, _recipe(child, attributes, builder, line), line)
     entries = builder.entries.values()
     for entry, drawing in zip(entries, mirrored([entry.drawing for entry in entries]), strict=True):
         entry.drawing = drawing
+
+
+def _parents(listed: str, builder: Builder) -> list[str]:
+    """bnlearn writes names bare, commas and all. Others put commas between them."""
+    for word in (r"\S+", r"[^\s,]+"):
+        parents = rejoin(
+            [unquote(w) for w in re.findall(f"{STRING}|{word}", listed)], builder.entries
+        )
+        if all(parent in builder.entries for parent in parents):
+            break
+    return parents
 
 
 def _attributes(scanner: Scanner) -> dict[str, Span]:
@@ -82,7 +112,7 @@ def _node(scanner: Scanner, builder: Builder, kind: Kind, line: int) -> None:
         names = values if len(values) == len(states) else interval_names(values, " - ")
         states = distinct(label or name for label, name in zip(states, names, strict=True))
     entry = builder.declare(scanner.node, states, line, kind)
-    if not states and kind != "utility":
+    if not states and kind not in LEFT_OUT:
         raise entry.error("it has no states. Add 'states = ( ... );'.")
     point = parse_point(words(found.pop("position", "")))
     title = unquote(found.pop("label", "")) or None

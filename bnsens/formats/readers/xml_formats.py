@@ -1,7 +1,7 @@
 """The way in for XML, whose root element tells the format."""
 
 from bnsens.formats.building.builder import Builder
-from bnsens.formats.catalog import READ, NotANetworkError, unread_format
+from bnsens.formats.catalog import READ, NotANetworkError, foreign_format, unread_format
 from bnsens.formats.readers import xdsl, xmlbif
 from bnsens.formats.syntax.xml_tree import parse_xml
 
@@ -11,6 +11,10 @@ _ROOTS = {"smile": "xdsl", "bif": "xmlbif"}
 def read(text: str, builder: Builder, expected: str) -> None:
     root = parse_xml(text)
     found = _ROOTS.get(root.tag)
+    if root.tag == "probmodelxml":
+        raise foreign_format("OpenMarkov", NotANetworkError)
+    if root.tag == "model" and root.all("networks"):
+        raise foreign_format("AgenaRisk", NotANetworkError)
     if found is None:
         raise unread_format(f"XML with the root <{root.tag}> is not read", NotANetworkError)
     if expected not in ("xml", found):

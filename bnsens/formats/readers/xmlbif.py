@@ -1,4 +1,4 @@
-"""XMLBIF 0.2 and 0.3."""
+"""XMLBIF 0.2, 0.3 and 0.3a."""
 
 from bnsens.formats.building.builder import Builder, Kind, unsupported_node
 from bnsens.formats.building.tables import Order, from_text
@@ -12,8 +12,9 @@ _KINDS: dict[str, Kind] = {
     "decision": "decision",
     "utility": "utility",
 }
-# The two versions name a table's element differently, and order its numbers differently.
+# The version decides the order of a table. Without one, the name of the table's element does.
 _ORDERS: dict[str, Order] = {"definition": "last parent fastest", "probability": "child slowest"}
+_VERSIONS: dict[str, Order] = {"0.2": "child slowest", "0.3": "last parent fastest"}
 
 
 def read(root: Element, builder: Builder) -> None:
@@ -24,6 +25,7 @@ def read(root: Element, builder: Builder) -> None:
         builder.name = name.text.strip()
     if network.all("property"):
         builder.unread.add("properties")
+    version = root.attributes.get("version", "").strip()
     for variable in network.all("variable"):
         _variable(variable, builder)
     for definition in network.all(*_ORDERS):
@@ -31,10 +33,11 @@ def read(root: Element, builder: Builder) -> None:
         table = definition.one("table")
         if table:
             table.allow_only(())
+        order = _VERSIONS.get(version[:3], _ORDERS[definition.tag])
         builder.define(
             definition.required("for").text.strip(),
             [given.text.strip() for given in definition.all("given")],
-            from_text(table.text, table.line, _ORDERS[definition.tag]) if table else None,
+            from_text(table.text, table.line, order) if table else None,
             definition.line,
         )
 

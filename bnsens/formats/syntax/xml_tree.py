@@ -9,6 +9,8 @@ from bnsens.errors import InputError, LimitError
 from bnsens.limits import MAX_BYTES, check_nesting, format_size
 
 _REFERENCE = re.compile(r"&([^\s&;#]+);")
+# What must stay as it is, or else a comment with one dash at each end, as aGrUM wrote in 2025.
+_COMMENTS = r"(?s)(<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:]]>|\Z))|<!-.*?(?:->(?=\s*+[<0-9.])|\Z)"
 
 
 class Element:
@@ -63,6 +65,8 @@ class Element:
 def parse_xml(text: str) -> Element:
     # The text is decoded already, and XMLBIF 0.2's declaration is not legal XML.
     text = re.sub(r"(?i)\A\s*<\?xml\s[^>]*>", lambda found: "\n" * found[0].count("\n"), text)
+    if re.search("<!-(?!-)", text):
+        text = re.sub(_COMMENTS, lambda found: found[1] or "\n" * found[0].count("\n"), text)
     parser = expat.ParserCreate()
     parser.buffer_text = True
     stack = [Element("", {}, 0)]
