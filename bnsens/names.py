@@ -57,7 +57,7 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 
 def context_text(context: Mapping[str, str]) -> str:
     """`A=x; B=y`."""
-    return "; ".join([f"{parent}={state}" for parent, state in context.items()])
+    return "; ".join(map("=".join, context.items()))
 
 
 def first_repeat(names: Iterable[str]) -> str | None:

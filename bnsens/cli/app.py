@@ -9,6 +9,7 @@ import click
 
 from bnsens import __version__
 from bnsens.cli import status
+from bnsens.cli.progress_bar import show_progress
 from bnsens.errors import BnsensError, LimitError
 
 # Each task's commands, with the module of each.
@@ -111,6 +112,4 @@ def main() -> None:
       bnsens impact sample_networks/flood.yaml --target Damage --by node
     """
     if sys.stderr.isatty():
-        from bnsens.cli.progress_bar import show_progress
-
         click.get_current_context().with_resource(show_progress())

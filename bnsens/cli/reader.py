@@ -1,8 +1,11 @@
 """How a command reads its networks."""
 
+import sys
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, NamedTuple
 
 from bnsens.cli import status
+from bnsens.cli.progress_bar import screen_held
 
 if TYPE_CHECKING:
     from bnsens.network import Network
@@ -16,13 +19,15 @@ class Reader(NamedTuple):
     def read(self, path: str, *, warn_of_tables: bool = True) -> "Network":
         from bnsens.formats.reading import read_network
 
-        return read_network(
-            path,
-            input_format=self.input_format,
-            encoding=self.encoding,
-            normalize=self.normalize,
-            warn_of_tables=warn_of_tables,
-        )
+        is_typed = path == "-" and sys.stdin.isatty()
+        with screen_held() if is_typed else nullcontext():
+            return read_network(
+                path,
+                input_format=self.input_format,
+                encoding=self.encoding,
+                normalize=self.normalize,
+                warn_of_tables=warn_of_tables,
+            )
 
     def load(self, path: str) -> "Network":
         """Read a network, and pass its warnings on."""

@@ -3,6 +3,7 @@
 import sys
 
 from bnsens.cells import visible
+from bnsens.cli.progress_bar import screen_held
 
 FAILED = 1
 INVALID = 2
@@ -11,8 +12,9 @@ INTERRUPTED = 130
 
 
 def tell(message: str, end: str = "\n") -> None:
-    sys.stderr.write(visible(message) + end)
-    sys.stderr.flush()
+    with screen_held():
+        sys.stderr.write(visible(message) + end)
+        sys.stderr.flush()
 
 
 def warn(*messages: str) -> None:

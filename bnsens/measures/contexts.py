@@ -5,6 +5,7 @@ as the configurations of the other parents are.
 """
 
 from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -64,12 +65,18 @@ def edge_strength(split: Array) -> Strength:
         first, second = all_pairs(states)
         context, at = divmod(best, len(first))
         return Strength(settled(gaps[best]), context, int(first[at]), int(second[at]))
-    seen = []
+    # Only blocks that set a record, and are still tied with the last, can hold the answer.
+    records: list[tuple[float, int, Array]] = []
+    start = 0
     for indices in _context_indices(split):
-        seen.append(indices)
-        if indices.max() > 1 - TIE:
+        largest = float(indices.max())
+        if not records or largest > records[-1][0]:
+            records = [*(r for r in records if r[0] >= largest - TIE), (largest, start, indices)]
+        start += len(indices)
+        if largest > 1 - TIE:
             break
-    context = first_largest(np.concatenate(seen))
+    _, start, indices = records[0]
+    context = start + int((indices >= records[-1][0] - TIE).argmax())
     pair = furthest_pair(split[context // after, :, context % after])
     return Strength(pair.distance, context, pair.first, pair.second)
 
@@ -108,14 +115,24 @@ def _context_indices(split: Array) -> Iterator[Array]:
     elif width <= 3:
         # Up to three states, every event is one state or its complement.
         columns = range(1 if width == 2 else 3)
-        yield np.maximum.reduce([_range(split[..., column]) for column in columns])
+        for part in _parts(split):
+            yield reduce(np.maximum, (_range(part[..., column]) for column in columns))
     elif _is_tall(stack := by_context(split)):
         yield from (np.array([furthest_pair(rows).distance]) for rows in stack)
     else:
         yield from (gaps.max(axis=1) for gaps in _gaps_in_blocks(stack))
 
 
+def _parts(split: Array) -> Iterator[Array]:
+    """Runs of contexts, in order, that stay in the processor's cache."""
+    before, states, after, width = split.shape
+    for earlier in blocks(before, states * after * width):
+        yield from (split[earlier, :, later] for later in blocks(after, states * width))
+
+
 def _range(chances: Array) -> Array:
+    if chances.shape[1] == 2:
+        return np.abs(chances[:, 0] - chances[:, 1]).ravel()
     if chances.shape[1] > 8:
         return np.ptp(chances, axis=1).ravel()  # type: ignore[no-any-return]
     # NumPy reduces a short axis far more slowly than it compares whole slices.

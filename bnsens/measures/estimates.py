@@ -46,8 +46,5 @@ def strength_of(network: Network, parent: str, child: str) -> Estimate:
 
 
 def strengths_into(network: Network, children: Iterable[str]) -> dict[Edge, Estimate]:
-    return {
-        (parent, child): strength_of(network, parent, child)
-        for child in track(list(children), "Measuring edges")
-        for parent in network.parents[child]
-    }
+    edges = [(parent, child) for child in children for parent in network.parents[child]]
+    return {edge: strength_of(network, *edge) for edge in track(edges, "Measuring edges")}

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from bnsens.cells import as_text, visible
+from bnsens.progress import track
 from bnsens.result import Result
 
 _ROWS_AT_ONCE = 5000
@@ -14,7 +15,7 @@ _ROWS_AT_ONCE = 5000
 
 def render(result: Result) -> Iterator[str]:
     yield _lines([result.columns])
-    for start in range(0, len(result.records), _ROWS_AT_ONCE):
+    for start in track(range(0, len(result.records), _ROWS_AT_ONCE), "Writing rows"):
         yield _lines(result.records[start : start + _ROWS_AT_ONCE])
 
 
@@ -27,6 +28,8 @@ def _lines(records: Any) -> str:
 def _cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
+    if value is None:
+        return ""
     text = value if isinstance(value, str) else as_text(value)
     if text[:1].isalnum() and text.isprintable():
         return text

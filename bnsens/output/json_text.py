@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from bnsens.progress import track
 from bnsens.result import Result, significant
 
 _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
@@ -13,7 +14,7 @@ _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
 def render(result: Result) -> Iterator[str]:
     network = result.network and result.network.name
     yield f'{{\n  "command": {_json(result.command)},\n  "network": {_json(network)},\n  "rows": ['
-    for at, record in enumerate(result.records):
+    for at, record in enumerate(track(result.records, "Writing rows")):
         row = dict(zip(result.columns, record, strict=True))
         yield f"{',' if at else ''}\n    {_json(row)}"
     yield "\n  " if result.records else ""
@@ -31,4 +32,6 @@ def _json(value: Any) -> str:
 def _rounded(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _rounded(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_rounded(item) for item in value]
     return significant(value) if isinstance(value, float) else value

@@ -78,3 +78,12 @@ def test_stages_are_tight_maximal_and_free_of_row_order(width, tolerance):
     assert list(dict.fromkeys(labels)) == sorted(set(labels))
     reversed_labels = stages(rows[::-1], tolerance)[::-1]
     assert len(set(zip(labels, reversed_labels, strict=True))) == len(groups)
+
+
+@pytest.mark.parametrize("shape", [(1, 2, 100_000), (300, 3, 400), (100_000, 2, 1)])
+def test_the_first_strongest_context_is_found_across_blocks(shape):
+    chances = np.random.default_rng(0).integers(0, 900, shape) / 1000
+    indices = np.ptp(chances, axis=1).ravel()
+    found = contexts.edge_strength(np.stack([chances, 1 - chances], axis=3))
+    assert found.value == pytest.approx(indices.max())
+    assert found.context == np.flatnonzero(indices > indices.max() - 1e-9)[0]
