@@ -53,6 +53,8 @@ class Result:
     brief: tuple[str, ...] = ()
     span: Span | None = None
     shows_titles: bool = False
+    # The one of the warnings that is about the rows, and that the notes spell out.
+    caution: str | None = None
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:

@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
+from bnsens.analyses.merge_cautions import cautions_of_merges, cautions_of_pairs
 from bnsens.analyses.shared import Nodes, with_tables
 from bnsens.errors import InputError
 from bnsens.limits import ROUNDING
@@ -68,7 +69,7 @@ def amalgamate(
     if merged:
         summary["merges"] = sum(network.sizes([p])[0] - len(merged.groups(p)) for p in parents)
         notes.append(f"The merged network has {counted(summary['merges'], 'state')} fewer.")
-    return Result(
+    result = Result(
         "amalgamate",
         network,
         _COLUMNS,
@@ -81,6 +82,12 @@ def amalgamate(
         guide="row_error is the furthest any row moves. A steady diameter alone is no proof.",
         notes=tuple(notes),
     )
+    if merged:
+        advice = "Keep such states apart if that probability matters."
+        return cautions_of_merges(merged, parents).add_to(result, "among the merged states", advice)
+    cautions = cautions_of_pairs(network, records)
+    where = f"in {counted(cautions.total, 'row')} with a small row_error"
+    return cautions.add_to(result, where, "Such a merge is not safe for a rare event.")
 
 
 def _scored_children(network: Network, name: str) -> list[str]:

@@ -60,6 +60,7 @@ class Cautions(NamedTuple):
         if not self.total:
             return replace(result, summary=summary)
         headline = f"{where}, a probability changes {BY_A_LARGE_FACTOR}"
+        warning = f"{headline}: {self.largest[0]}."
         notes = [f"Caution: {headline}. {advice}"]
         notes += [f"{caution}." for caution in self.largest[:_MOST_IN_NOTES]]
         if self.total > _MOST_IN_NOTES:
@@ -67,7 +68,8 @@ class Cautions(NamedTuple):
         return replace(
             result,
             summary=summary,
-            warnings=(*result.warnings, f"{headline}: {self.largest[0]}."),
+            warnings=(*result.warnings, warning),
+            caution=warning,
             notes=(*result.notes, *notes),
         )
 

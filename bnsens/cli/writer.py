@@ -4,10 +4,12 @@ import errno
 import os
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from bnsens.cli import status
+from bnsens.cli.progress_bar import screen_held, write_beside
 from bnsens.errors import InputError
 from bnsens.files import extension, same_file, write_whole
 from bnsens.formats.catalog import format_to_write
@@ -94,19 +96,23 @@ class Writer(NamedTuple):
 
     def show(self, result: "Result") -> None:
         """Warn, save and print."""
-        status.warn(*result.warnings)
+        status.warn(*(warning for warning in result.warnings if warning != result.caution))
         if result.new_network and self.save:
             status.warn(*self.store(result.new_network))
+        is_read = self._write_rows(result)
+        if result.caution and is_read and not (self.shows_notes and sys.stdout.isatty()):
+            status.warn(result.caution)
+
+    def _write_rows(self, result: "Result") -> bool:
         if self.format == "table":
-            self._write_table(result)
-            return
+            return self._write_table(result)
         if self.format == "csv":
             from bnsens.output.csv_text import render
         elif self.format == "json":
             from bnsens.output.json_text import render
         else:
             from bnsens.output.markdown_text import render
-        self.write(render(self.first_rows(result)))
+        return self.write(render(self.first_rows(result)))
 
     def draw(self, result: "Result", drawer: Drawer, *, partial: bool = False) -> None:
         """Write the picture of the rows that are shown. `partial` says that some were chosen."""
@@ -124,14 +130,16 @@ class Writer(NamedTuple):
     def first_rows(self, result: "Result") -> "Result":
         return replace(result, records=result.records[: self.top], shows_titles=self.titles)
 
-    def write(self, chunks: Iterable[str], encoding: str = "utf-8") -> None:
+    def write(self, chunks: Iterable[str], encoding: str = "utf-8") -> bool:
+        """Returns whether it was all taken, as it is not by a closed pipe."""
         data = (chunk.encode(encoding, "backslashreplace") for chunk in chunks)
         try:
             if self.file:
-                write_whole(self.file, data)
+                is_screen = os.path.realpath(self.file).startswith(("/dev/tty", "/dev/pts/"))
+                with screen_held() if is_screen else nullcontext():
+                    write_whole(self.file, data)
             else:
-                sys.stdout.buffer.writelines(data)
-                sys.stdout.buffer.flush()
+                write_beside(sys.stdout.buffer, data)
         except OSError as error:
             # What is left in the buffer would fail again, noisily, as Python exits.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -139,8 +147,10 @@ class Writer(NamedTuple):
             if not isinstance(error, BrokenPipeError) and error.errno != errno.EINVAL:
                 problem = f"the result cannot be written: {error.strerror}. Send it elsewhere."
                 raise InputError(problem) from None
+            return False
+        return True
 
-    def _write_table(self, result: "Result") -> None:
+    def _write_table(self, result: "Result") -> bool:
         import shutil
 
         from bnsens.output.table_text import Screen, render
@@ -154,4 +164,6 @@ class Writer(NamedTuple):
             screen = screen._replace(
                 width=min(shutil.get_terminal_size().columns, _WIDEST), colour=colour
             )
-        self.write(render(replace(result, shows_titles=self.titles), screen, self.top), encoding)
+        return self.write(
+            render(replace(result, shows_titles=self.titles), screen, self.top), encoding
+        )

@@ -95,6 +95,14 @@ def pair_factors(split: Array, first: Indices, second: Indices) -> Array:
     return found
 
 
+def group_factors(rows: Array, labels: Indices) -> Array:
+    """The largest factor within each group of rows. The labels count from 0, and skip none."""
+    order = labels.argsort(kind="stable")
+    starts = np.flatnonzero(np.diff(labels[order], prepend=-1))
+    ends = (extreme.reduceat(rows[order], starts) for extreme in (np.minimum, np.maximum))
+    return factors(*ends).max(axis=1)  # type: ignore[no-any-return]
+
+
 def _extremes(split: Array) -> tuple[Array, Array]:
     # NumPy reduces a short axis far more slowly than it compares whole slices.
     lowest, highest = split[:, 0].copy(), split[:, 0].copy()

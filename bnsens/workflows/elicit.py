@@ -2,11 +2,16 @@
 
 from collections.abc import Collection
 
+import numpy as np
+
 from bnsens import graph
+from bnsens.analyses.rare_events import Caution, Cautions, edge_caution
 from bnsens.limits import ROUNDING
+from bnsens.measures.estimates import diameter_of, strength_of
 from bnsens.measures.node_bound import node_bounds
+from bnsens.measures.ratios import Change, largest_change
 from bnsens.names import counted
-from bnsens.network import Network
+from bnsens.network import Array, Network
 from bnsens.node import Node
 from bnsens.result import Result, significant
 from bnsens.typed_numbers import check_fraction
@@ -38,7 +43,7 @@ def elicit(network: Network, target: str, *, skip_below: float = 0.05) -> Result
         f"{counted(saved, 'probability', 'probabilities')}. Their bounds sum to {total:.4g}: "
         f"however they are filled in, {target} moves by no more than that."
     )
-    return Result(
+    result = Result(
         "elicit",
         network,
         ("node", "known", "parameters", "bound", "next"),
@@ -54,6 +59,58 @@ def elicit(network: Network, target: str, *, skip_below: float = 0.05) -> Result
         guide="Work from the top. Bounds are upper bounds, and fall as diameters come in.",
         notes=(note if skipped else f"No table can be skipped at a bound of {skip_below:g}.",),
     ).ranked_by("bound")
+    unsafe = {name for name, _, _, bound, step in records if step == "skip" and bound}
+    cautions = _rare_edges(network, unsafe, target, skip_below)
+    if unsafe and (on_target := _rare_target(network.nodes[target], total)):
+        cautions.append(on_target)
+    advice = "If that probability matters, do not skip them: lower --skip-below."
+    if unsafe and (scaled := scaled_threshold(network, target, skip_below)):
+        advice = f"{advice[:-1]} to {scaled:g}, which is scaled to the diameter of {target}."
+    return Cautions.of(cautions).add_to(result, "behind the tables marked skip", advice)
+
+
+def scaled_threshold(network: Network, target: str, skip_below: float) -> float | None:
+    """`skip_below` as a share of the target's diameter, if that is too small for it as it is.
+
+    No other node's bound passes that diameter, so a rare target would have them all skipped.
+    """
+    diameter = diameter_of(network, target).value
+    return float(f"{skip_below * diameter:.3g}") if 0 < diameter < 2 * skip_below else None
+
+
+def _known_rows(node: Node) -> Array | None:
+    """The table, or else the two cases that span it."""
+    best, worst = node.elicited.best_case, node.elicited.worst_case
+    return np.array([best, worst]) if best and worst else node.table
+
+
+def _caution(cause: str, node: Node, change: Change) -> Caution:
+    state = node.states[change.state] if node.states else f"state {change.state + 1}"
+    return Caution(cause, node.name, state, {}, change)
+
+
+def _rare_target(target: Node, move: float) -> Caution | None:
+    """The largest factor that a move of this size can be, within the range of the target's rows."""
+    if (rows := _known_rows(target)) is None:
+        return None
+    least = rows.min(axis=0)
+    change = largest_change(least, np.minimum(least + move, rows.max(axis=0)))
+    return _caution("At worst, an error in them", target, change)
+
+
+def _rare_edges(network: Network, skipped: set[str], target: str, weak: float) -> list[Caution]:
+    """The factors on the weak edges that let those nodes be skipped."""
+    cautions = []
+    for name in network.ancestry(target):
+        node = network.nodes[name]
+        parents = [p for p in node.parents if p in skipped]
+        parents = [p for p in parents if strength_of(network, p, name).value < weak]
+        if node.table is not None:
+            cautions += [edge_caution(network, parent, name) for parent in parents]
+        elif parents and (cases := _known_rows(node)) is not None:
+            cause = f"The step from best to worst case of {', '.join(node.parents)}"
+            cautions.append(_caution(cause, node, largest_change(*cases)))
+    return cautions
 
 
 def next_question(

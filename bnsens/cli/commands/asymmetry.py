@@ -27,7 +27,8 @@ def command(
 
     For each edge and each context (the states of the other parents), 'context-specific' means
     that the parent makes no difference there, and 'partial' that two of its states act alike.
-    Such rows need to be elicited only once.
+    Such rows need to be elicited only once, unless a rare probability differs in them by a factor
+    of 2 or more, which the output then says.
 
     \b
     Example:

@@ -9,12 +9,14 @@ from bnsens.cli.writer import Writer
 @options.network
 @options.nodes("Only edges into this node.")
 @options.flag("--expected", "Add the mean over contexts, weighted by their probability.")
+@options.flag("--ratio", "Add the largest factor by which one probability changes, and where.")
 @options.memory
 @options.common
 def command(
     path: str,
     nodes: tuple[str, ...],
     expected: bool,
+    ratio: bool,
     max_memory: int,
     reader: Reader,
     writer: Writer,
@@ -22,7 +24,8 @@ def command(
     """Which edges matter, and which do nothing?
 
     An edge's strength is the most that the parent can move the child while the other parents stay
-    fixed. An edge of strength 0 can be removed at no cost.
+    fixed. An edge of strength 0 can be removed at no cost. A weak one can still multiply the chance
+    of a rare event, which --ratio shows.
 
     \b
     Example:
@@ -31,7 +34,9 @@ def command(
     from bnsens.analyses.edge_strength import edge_strength
 
     writer.prepare(path)
-    result = edge_strength(reader.load(path), nodes=nodes, expected=expected, max_memory=max_memory)
+    result = edge_strength(
+        reader.load(path), nodes=nodes, expected=expected, ratio=ratio, max_memory=max_memory
+    )
     writer.show(result)
     if writer.plot:
         from bnsens.output.figures.graphs import weighted_edges

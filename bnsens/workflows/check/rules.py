@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnsens.analyses.rare_events import Caution, edge_caution
 from bnsens.graph import Edge
 from bnsens.limits import ROUNDING
 from bnsens.measures.contexts import by_context, edge_strength, state_gaps
 from bnsens.measures.distance import all_pairs, settled
 from bnsens.measures.estimates import strengths_into
+from bnsens.measures.ratios import LARGE, pair_factors
 from bnsens.names import context_text, counted, quote
-from bnsens.network import Network
+from bnsens.network import Indices, Network
+from bnsens.progress import track
 
 Subject = tuple[str, ...]
 
@@ -41,11 +44,20 @@ class Inspection:
     def finding(self, subject: Subject, value: float | None, message: str) -> Finding:
         return Finding(subject, self.network.nodes[subject[-1]].line, value, message)
 
+    def large_factor(self, parent: str, child: str) -> Caution | None:
+        """The factor that speaks against removing an edge, if its table has one."""
+        if self.network.nodes[child].table is None:
+            return None
+        caution = edge_caution(self.network, parent, child)
+        return caution if caution.change.is_large else None
+
 
 def _dead_edges(inspection: Inspection) -> Iterator[Finding]:
     for (parent, child), strength in inspection.strengths.items():
         if strength <= ROUNDING:
             message = f"{parent} never changes {child}. Remove the edge, or correct the table."
+            if caution := inspection.large_factor(parent, child):
+                message = _rare_edge(parent, strength, caution)
             yield inspection.finding((parent, child), strength, message)
 
 
@@ -55,7 +67,18 @@ def _weak_edges(inspection: Inspection) -> Iterator[Finding]:
             message = (
                 f"{parent} moves {child} by at most {strength:.3g}. Consider removing the edge."
             )
+            if caution := inspection.large_factor(parent, child):
+                message = _rare_edge(parent, strength, caution)
             yield inspection.finding((parent, child), strength, message)
+
+
+def _rare_edge(parent: str, strength: float, caution: Caution) -> str:
+    # A strength of 0 may be one that was too small to tell from rounding.
+    most = max(strength, caution.change.after - caution.change.before)
+    return (
+        f"{parent} moves {caution.node} by at most {most:.3g}, but {caution}. "
+        "Keep the edge if that probability matters."
+    )
 
 
 def _row_sums(inspection: Inspection) -> Iterator[Finding]:
@@ -79,16 +102,38 @@ def _duplicate_states(inspection: Inspection) -> Iterator[Finding]:
             if gaps.min() <= tolerance:
                 gaps = np.maximum(gaps, state_gaps(network.split(child, name)))
         if len(alike := np.flatnonzero(gaps <= tolerance)):
-            first, second = (ends[alike[:3]] for ends in all_pairs(len(node.states)))
-            pairs = ", or ".join(
-                f"{quote(node.states[a])} from {quote(node.states[b])}"
-                for a, b in zip(first, second, strict=True)
-            )
-            more = f" (and {counted(len(alike) - 3, 'more pair')})" if len(alike) > 3 else ""
-            message = (
-                f"No child of {name} tells {pairs}{more}. Merge them with 'bnsens amalgamate'."
-            )
+            first, second = (ends[alike] for ends in all_pairs(len(node.states)))
+            message = _advice_on_alike(network, name, first, second)
             yield inspection.finding((name,), settled(gaps.min()), message)
+
+
+def _advice_on_alike(network: Network, name: str, first: Indices, second: Indices) -> str:
+    """Advises merging only those of the pairs that no child tells apart by a large factor."""
+    states, children = network.nodes[name].states, network.children[name]
+    factors = np.array([pair_factors(network.split(c, name), first, second) for c in children])
+    safe = np.flatnonzero(factors.max(axis=0) < LARGE)
+    sentences = []
+    if len(safe):
+        pairs = ", or ".join(
+            f"{quote(states[first[at]])} from {quote(states[second[at]])}" for at in safe[:3]
+        )
+        sentences.append(
+            f"No child of {name} tells {pairs}{_more_pairs(len(safe) - 3)}. "
+            "Merge them with 'bnsens amalgamate'."
+        )
+    if len(safe) < len(first):
+        child, at = divmod(int(factors.argmax()), len(first))
+        a, b = int(first[at]), int(second[at])
+        sentences.append(
+            f"{quote(states[a])} and {quote(states[b])}{_more_pairs(len(first) - len(safe) - 1)} "
+            f"look alike, but {edge_caution(network, name, children[child], states=(a, b))}. "
+            "Keep those apart if that probability matters."
+        )
+    return " ".join(sentences)
+
+
+def _more_pairs(count: int) -> str:
+    return f" (and {counted(count, 'more pair')})" if count > 0 else ""
 
 
 def _uniform_rows(inspection: Inspection) -> Iterator[Finding]:
@@ -99,7 +144,7 @@ def _uniform_rows(inspection: Inspection) -> Iterator[Finding]:
         suspects = np.flatnonzero(np.abs(node.table[:, 0] - 1 / len(node.states)) <= ROUNDING)
         uniform = np.zeros(len(node.table), dtype=bool)
         uniform[suspects] = np.ptp(node.table[suspects], axis=1) <= ROUNDING
-        for parent in node.parents if uniform.any() else ():
+        for parent in track(node.parents, "Checking uniform rows") if uniform.any() else ():
             split = network.split(child, parent)
             stack = by_context(split)
             masks = uniform.reshape(split.shape[:3]).transpose(0, 2, 1).reshape(stack.shape[:2])
