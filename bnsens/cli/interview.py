@@ -2,52 +2,70 @@
 
 import os
 import re
-import sys
-from collections.abc import Iterator
+import textwrap
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from bnsens.cli import status
+from bnsens.cli.prompt import read_line
 from bnsens.cli.writer import Writer
 from bnsens.errors import InputError
 from bnsens.formats.reading import read_network
 from bnsens.formats.syntax.source import read_text
+from bnsens.measures.estimates import diameter_of
 from bnsens.network import Network
 from bnsens.node import Elicited, Node
-from bnsens.workflows.answers import parse_distribution
-from bnsens.workflows.elicit import next_question
+from bnsens.workflows.answers import event_state, parse_answer
+from bnsens.workflows.elicit import elicit, next_question, scaled_threshold
 from bnsens.workflows.resume import resume
 
 _PASS = ("skip", "s")
 _STOP = ("quit", "q")
+_BACK = ("back", "b")
+_HELP = ("help", "h", "?")
+
+_OPENING = """\
+For each node, give its probabilities twice: in the best case, when all that it
+depends on is as favourable as can be, and in the worst case, the opposite.
+Give one probability per state, as 0.9 0.1 or 90% 10%.
+Or type help, back, skip or quit."""
+_HELP_TEXT = """\
+  Picture the situations in which this node's probabilities differ most. In the
+  best case all that it depends on is at its most favourable, and in the worst
+  case at its least. How far the two are apart, the diameter, limits how much
+  anything behind this node can matter.
+    0.9 0.1   90% 10%   9/10 1/10   one probability per state, in order
+    yes=0.01   low=20% high=50%     by name; one state left out gets the rest
+    1%   0.01   1/100   1 in 100    one number, where there are two states
+    back   take back the last answer
+    skip   leave this node open, and go on
+    quit   stop, and show the plan so far"""
 
 
-def interview(writer: Writer, network: Network, target: str, skip_below: float) -> Network:
-    """Ask until no open node matters, saving every answer. Returns the draft as it then is."""
-    if writer.save and os.path.isfile(writer.save) and os.path.getsize(writer.save):
-        network = resume(network, read_network(writer.save))
-        status.tell(f"Resuming with the answers in {writer.save}.")
-        if re.search(r"(?m)(?:^|\s)(?:#|//|/\*)", read_text(writer.save)[0]):
-            status.warn(
-                f"the next answer rewrites {writer.save} without comments. Put notes in 'meta'."
-            )
-    else:
-        status.warn(
-            *writer.store(network) if writer.save else ["without --save, no answer is kept."]
-        )
-    status.tell("Give one probability per state, as 0.9 0.1 or 90% 10%; or type skip or quit.")
-    passed: set[str] = set()
+class Outcome(NamedTuple):
+    """Where an interview stands."""
+
+    network: Network
+    skip_below: float
+    passed: frozenset[str] = frozenset()
+    may_scale: bool = True
+
+    def with_node(self, node: Node) -> "Outcome":
+        nodes = {**self.network.nodes, node.name: node}
+        return self._replace(network=replace(self.network, nodes=nodes))
+
+
+class _GoBackError(Exception):
+    """The user typed `back`."""
+
+
+def interview(writer: Writer, network: Network, target: str, skip_below: float) -> Outcome:
+    """Ask until no open node matters, saving every answer."""
+    dialogue = _Dialogue(writer, target, Outcome(_opened(writer, network), skip_below))
+    _say(_OPENING)
     try:
-        while question := next_question(network, target, skip_below, passed):
-            name, bound = question
-            status.tell("")
-            status.tell(f"{name} (bound on {target}: {bound:.3g})")
-            for node in _ask_about(network.nodes[name]):
-                network = replace(network, nodes={**network.nodes, name: node})
-                writer.store(network)
-            if (diameter := network.nodes[name].elicited.given_diameter) is None:
-                passed.add(name)
-            else:
-                status.tell(f"  Diameter {diameter:.3g}.{' Saved.' if writer.save else ''}")
+        dialogue.run()
     except (EOFError, KeyboardInterrupt) as stop:
         status.tell("")
         status.tell(
@@ -57,33 +75,154 @@ def interview(writer: Writer, network: Network, target: str, skip_below: float) 
         if isinstance(stop, KeyboardInterrupt):
             raise
     status.tell("")
+    return dialogue.now
+
+
+def _opened(writer: Writer, network: Network) -> Network:
+    """The draft with any answers of an earlier run."""
+    if not (writer.save and os.path.isfile(writer.save) and os.path.getsize(writer.save)):
+        status.warn(
+            *writer.store(network) if writer.save else ["without --save, no answer is kept."]
+        )
+        return network
+    network = resume(network, read_network(writer.save))
+    status.tell(f"Resuming with the answers in {writer.save}.")
+    if re.search(r"(?m)(?:^|\s)(?:#|//|/\*)", read_text(writer.save)[0]):
+        status.warn(
+            f"the next answer rewrites {writer.save} without comments. Put notes in 'meta'."
+        )
     return network
 
 
-def _ask_about(node: Node) -> Iterator[Node]:
-    """The node after each answer."""
+class _Dialogue:
+    def __init__(self, writer: Writer, target: str, start: Outcome) -> None:
+        self.now = start
+        self._writer = writer
+        self._target = target
+        self._earlier: list[Outcome] = []
+        self._introduced: str | None = None
+
+    def run(self) -> None:
+        while True:
+            now = self.now
+            question = next_question(now.network, self._target, now.skip_below, now.passed)
+            try:
+                if question:
+                    self._ask_about(now.network.nodes[question[0]], question[1])
+                elif scaled := self._lower_threshold():
+                    self._offer(scaled)
+                else:
+                    return
+            except _GoBackError:
+                self._go_back(now.network.nodes[question[0]] if question else None)
+
+    def _ask_about(self, node: Node, bound: float) -> None:
+        """Ask for the next of the node's two cases."""
+        best = node.pending_case
+        if best and len(node.states) not in (0, len(best)):
+            best = None
+        if node.name != self._introduced:
+            self._introduced = node.name
+            _introduce(node, f"{node.name} (bound on {self._target}: {bound:.3g})", best)
+        count = len(best or node.states) or None
+        case = _ask_case("Worst case" if best else "Best case", node.states, count)
+        if case is None:
+            self._go_on(self.now._replace(passed=self.now.passed | {node.name}))
+        elif not best:
+            self._go_on(self.now.with_node(node._replace(pending_case=case)))
+        else:
+            both = Elicited(best_case=best, worst_case=case)
+            self._go_on(self.now.with_node(node._replace(elicited=both, pending_case=None)))
+            saved = " Saved." * bool(self._writer.save)
+            status.tell(f"  Diameter {both.given_diameter:.3g}.{saved}")
+
+    def _lower_threshold(self) -> float | None:
+        """The threshold scaled to a rare target, if it would save any table from being skipped."""
+        network, skip_below, _, may_scale = self.now
+        if not may_scale or not (scaled := scaled_threshold(network, self._target, skip_below)):
+            return None
+        plans = (elicit(network, self._target, skip_below=at) for at in (skip_below, scaled))
+        return scaled if len({plan.summary["skipped"] for plan in plans}) > 1 else None
+
+    def _offer(self, scaled: float) -> None:
+        target, threshold = self._target, self.now.skip_below
+        diameter = diameter_of(self.now.network, target).value
+        why = (
+            f"The diameter of {target} is only {diameter:.3g}, so no other table can move it by "
+            f"more, and a bound under {threshold:g} means skip. But if {target} is a rare event, "
+            f"so small a move can multiply its probability. Scaled to that diameter, the "
+            f"threshold is {scaled:g}, as with --skip-below {scaled:g}."
+        )
+        self._introduced = None
+        _say("\n" + textwrap.fill(why, 79, break_long_words=False, break_on_hyphens=False))
+        while (typed := _read("Go on with that threshold? [y/n] ").lower()) not in ("y", "yes"):
+            if typed in ("n", "no", *_PASS):
+                scaled = threshold
+                break
+            status.tell("Type yes to ask about more nodes, or no to see the plan as it is.")
+        self._go_on(self.now._replace(skip_below=scaled, may_scale=False))
+
+    def _go_on(self, outcome: Outcome) -> None:
+        self._earlier.append(self.now)
+        self._move_to(outcome)
+
+    def _go_back(self, node: Node | None) -> None:
+        if self._earlier:
+            self._move_to(self._earlier.pop())
+        elif node and node.pending_case:
+            self._move_to(self.now.with_node(node._replace(pending_case=None)))
+        else:
+            status.tell("  This run has no earlier answer to take back.")
+            return
+        status.tell("  Took back the last answer.")
+
+    def _move_to(self, outcome: Outcome) -> None:
+        is_changed, self.now = outcome.network is not self.now.network, outcome
+        if is_changed:
+            self._writer.store(outcome.network)
+
+
+def _introduce(node: Node, heading: str, best: Sequence[float] | None) -> None:
+    states = ", ".join(node.states) or "not listed yet; use as many as it has"
+    if len(node.states) == 2:
+        states += f" (one number alone is for {event_state(node.states)})"
+    status.tell("")
+    status.tell(heading)
     if node.drawing.title:
         status.tell(f"  {node.drawing.title}")
     status.tell(f"  Depends on: {', '.join(node.parents)}")
-    status.tell(f"  States: {', '.join(node.states) or 'not listed yet; use as many as it has'}")
-    best = node.pending_case
-    if best and len(node.states) in (0, len(best)):
+    status.tell(f"  States: {states}")
+    if best:
         status.tell(f"  The best case was given as {' '.join(f'{p:g}' for p in best)}.")
-    elif best := _ask("Best case", len(node.states) or None):
-        yield node._replace(pending_case=best)
-    if best and (worst := _ask("Worst case", len(best))):
-        yield node._replace(elicited=Elicited(best_case=best, worst_case=worst), pending_case=None)
 
 
-def _ask(case: str, states: int | None) -> tuple[float, ...] | None:
-    while True:
-        status.tell(f"  {case}: ", end="")
-        line = sys.stdin.buffer.readline().decode(errors="replace")
-        if not line or line.strip().lower() in _STOP:
-            raise EOFError
-        if line.strip().lower() in _PASS:
-            return None
+def _ask_case(case: str, states: Sequence[str], count: int | None) -> tuple[float, ...] | None:
+    while (typed := _read(f"  {case}: ")).lower() not in _PASS:
+        if typed.lower() in _HELP:
+            _say(_HELP_TEXT)
+            continue
         try:
-            return parse_distribution(line, states)
+            answer = parse_answer(typed, states, count)
         except InputError as error:
             status.tell(f"  {error.message}")
+            continue
+        # Anything but a plain list is read back, so that a misreading is seen.
+        if states and not re.fullmatch(r"[\d.%]+(?:[,;]?\s+[\d.%]+)+", typed):
+            named = (f"{state}={p:.12g}" for state, p in zip(states, answer, strict=True))
+            status.tell(f"  Taken as {', '.join(named)}.")
+        return answer
+    return None
+
+
+def _read(prompt: str) -> str:
+    typed = read_line(prompt)
+    if typed.lower() in _STOP:
+        raise EOFError
+    if typed.lower() in _BACK:
+        raise _GoBackError
+    return typed
+
+
+def _say(text: str) -> None:
+    for line in text.split("\n"):
+        status.tell(line)

@@ -1,6 +1,10 @@
 """`elicit --ask`, through a real terminal."""
 
 import json
+import os
+import shlex
+
+import pytest
 
 from bnsens.formats.reading import read_network
 from tests.support import BNSENS, optional
@@ -85,3 +89,37 @@ def test_another_model_is_not_saved_over(run, folder):
     result = run(ASK.replace("answers.yaml", "flood.yaml"), status=2, stdin="")
     assert "--save would replace it" in result.stderr
     assert (folder / "flood.yaml").read_bytes() == before
+
+
+def test_arrow_keys_edit_and_standard_output_stays_clean(folder):
+    command = f"{shlex.join(BNSENS)} {ASK} > plan.csv"
+    terminal = optional("pexpect").spawn("sh", ["-c", command], env={**os.environ, "TERM": "xterm"})
+    up, left = "\x1b[A", "\x1b[D"
+    for prompt, typed in (("Best", "1%"), ("Worst", f"{up}{left}{left}6"), ("Best", "quit")):
+        terminal.expect_exact(f"{prompt} case: ")
+        terminal.sendline(typed)
+    terminal.read()
+    assert saved_diameters() == {"Outage": 0.6}
+    assert (folder / "plan.csv").read_text().startswith("node,known,")
+
+
+def test_back_takes_answers_back_across_nodes(run):
+    typed = "back\nhelp\n1%\n61%\nskip\nback\nback\nyes=1/2\n"
+    said = run(ASK, stdin=typed).stderr
+    assert "no earlier answer" in said
+    assert "take back the last answer" in said
+    assert "Taken as no=0.99, yes=0.01." in said
+    assert saved_diameters() == {"Outage": 0.49}
+
+
+def test_back_reaches_the_best_case_of_an_earlier_run(run):
+    run(ASK, stdin="1%\n")
+    run(ASK, stdin="back\n2%\n50%\n")
+    assert saved_diameters() == {"Outage": 0.48}
+
+
+@pytest.mark.parametrize(("reply", "skipped"), [("", 8), ("n\n", 8), ("y\n0\n1%\n", 4)])
+def test_a_rare_target_gets_the_offer_of_a_scaled_threshold(run, reply, skipped):
+    result = run(ASK.replace("csv", "json"), stdin=f"0.9999 0.0001\n0.99 0.01\n{reply}")
+    assert "--skip-below 0.000495" in result.stderr
+    assert json.loads(result.stdout)["summary"]["skipped"] == skipped

@@ -3,7 +3,7 @@ import pytest
 
 import bnsens
 from bnsens.node import Elicited
-from bnsens.workflows.answers import parse_distribution
+from bnsens.workflows.answers import parse_answer, parse_distribution
 from tests import slow
 from tests.support import column, network_of, pick_target, random_network, sample, strengths_of
 
@@ -153,3 +153,48 @@ def test_answers_in_any_spelling(typed, states):
 def test_bad_answers(typed):
     with pytest.raises(bnsens.InputError):
         parse_distribution(typed, 2)
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        *("1%", "1 %", "0.01", "0,01", "1e-2", "1/100", "1 in 100", "10 IN 1,000", "yes=0.01"),
+        *("YES = 1 in 100", "no=99%", "no=0.99, yes=0.01", "99/100 1/100", "198/200,2/200"),
+    ],
+)
+def test_short_answers_for_two_states(typed):
+    assert parse_answer(typed, ("no", "yes"), 2) == (0.99, 0.01)
+
+
+@pytest.mark.parametrize(
+    ("typed", "states", "meant"),
+    [
+        ("1%", ("yes", "no"), (0.01, 0.99)),
+        ("1%", ("broken", "OK"), (0.01, 0.99)),
+        ("1%", ("low", "high"), (0.99, 0.01)),
+        ("0,1", ("no", "yes"), (0, 1)),
+        (">=7.5=20% a b=0.5", ("a b", "<7.5", ">=7.5"), (0.5, 0.3, 0.2)),
+        ("b=1", ("a", "b", "c"), (0, 1, 0)),
+    ],
+)
+def test_which_states_an_answer_is_about(typed, states, meant):
+    assert parse_answer(typed, states, len(states)) == meant
+
+
+@pytest.mark.parametrize(
+    ("typed", "states", "advice"),
+    [
+        ("5", "ab", "type 5%"),
+        ("1/0", "ab", "not a probability"),
+        ("3 in 2", "ab", "not a probability"),
+        ("x=0.1", "ab", "'x' is no state"),
+        ("a=0.1 a=0.2", "ab", "named twice"),
+        ("a=0.6 b=0.6", "abc", "sum to 1.2"),
+        ("a=0.1", "abc", "leaves 0.9"),
+        ("1%", "abc", "Give 3"),
+        ("a=0.1", "", "not listed"),
+    ],
+)
+def test_short_answers_that_are_refused(typed, states, advice):
+    with pytest.raises(bnsens.InputError, match=advice):
+        parse_answer(typed, tuple(states), len(states) or None)

@@ -38,7 +38,7 @@ def command(
         from bnsens.cli.interview import interview
 
         answered = interview(writer, network, network.find(target), skip_below)
-        result = elicit(answered, target, skip_below=skip_below)
+        result = elicit(answered.network, target, skip_below=answered.skip_below)
     elif writer.save:
         raise click.UsageError("--save keeps the answers of --ask. Add --ask.")
     writer.show(result)

@@ -1,0 +1,39 @@
+"""Reading one line from the user. The prompt goes to standard error, like all but a result."""
+
+import io
+import os
+import sys
+from contextlib import suppress
+
+from bnsens.cells import visible
+from bnsens.cli import status
+from bnsens.cli.progress_bar import screen_held
+
+
+def read_line(prompt: str) -> str:
+    """The line without the spaces around it. Raises `EOFError` at the end of the input."""
+    with screen_held():
+        if sys.stdin.isatty() and sys.stderr.isatty():
+            return _edited_line(prompt).strip()
+        status.tell(prompt, end="")
+        if not (line := sys.stdin.buffer.readline()):
+            raise EOFError
+        return line.decode(errors="replace").strip()
+
+
+def _edited_line(prompt: str) -> str:
+    """Readline draws on standard output alone, so that leads to the terminal meanwhile."""
+    if isinstance(sys.stdin, io.TextIOWrapper) and sys.stdin.errors != "replace":
+        sys.stdin.reconfigure(errors="replace")
+    sys.stdout.flush()
+    results = os.dup(1)
+    try:
+        os.dup2(2, 1)
+        # Windows has no readline, and its console edits a line by itself.
+        with suppress(ImportError):
+            import readline  # noqa: F401
+        return input(visible(prompt))
+    finally:
+        sys.stdout.flush()
+        os.dup2(results, 1)
+        os.close(results)
