@@ -69,6 +69,18 @@ def first_repeat(names: Iterable[str]) -> str | None:
     return None
 
 
+def distinct(names: Iterable[str]) -> list[str]:
+    """The names with each repeat numbered: `a`, `a (2)`."""
+    taken: dict[str, int] = {}
+    for stem in names:
+        name = stem
+        while name in taken:
+            taken[stem] += 1
+            name = f"{stem} ({taken[stem]})"
+        taken[name] = 1
+    return list(taken)
+
+
 def rejoin(words: list[str], known: Collection[str]) -> list[str]:
     """The names in a list split at spaces, from programs that write names with spaces bare."""
     if all(word in known for word in words):

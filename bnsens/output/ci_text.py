@@ -6,6 +6,7 @@ from typing import Any
 
 from bnsens.cells import visible
 from bnsens.errors import locate
+from bnsens.names import counted, distinct
 from bnsens.result import Result
 
 
@@ -14,6 +15,11 @@ def github(result: Result) -> Iterator[str]:
         fields = {"file": row["file"], "line": row["line"], "title": f"bnsens {row['rule']}"}
         given = (f"{key}={_property(str(value))}" for key, value in fields.items() if value)
         yield f"::{row['level']} {','.join(given)}::{_data(row['message'])}\n"
+    # GitHub shows only ten annotations of each level.
+    errors, warnings = result.summary["errors"], result.summary["warnings"]
+    if errors or warnings:
+        total = f"{counted(errors, 'error')} and {counted(warnings, 'warning')} in all."
+        yield f"::notice title=bnsens check::{total}\n"
 
 
 def _data(text: str) -> str:
@@ -44,14 +50,15 @@ def junit(result: Result, strict: bool) -> Iterator[str]:
         case = f'    <testcase classname="{_xml(file)}" file="{_xml(file)}"'
         if not rows:
             yield f'{case} name="no findings"/>\n'
-        for row in rows:
-            name = f"{row['rule']}: {row['subject']}" if row["subject"] else row["rule"]
+        # GitLab shows only the first of the cases that share a name.
+        names = distinct(visible(": ".join(filter(None, (r["rule"], r["subject"])))) for r in rows)
+        for name, row in zip(names, rows, strict=True):
             line = f' line="{row["line"]}"' if row["line"] else ""
             tag, text = _outcome(row, strict), _xml(locate(row["message"], file, row["line"]))
             about = f' type="{row["rule"]}" message="{_xml(row["message"])}"' * (
                 tag != "system-out"
             )
-            yield f'{case} name="{_xml(name)}"{line}>\n'
+            yield f'{case} name="{escape(name)}"{line}>\n'
             yield f"      <{tag}{about}>{text}</{tag}>\n    </testcase>\n"
         yield "  </testsuite>\n"
     yield "</testsuites>\n"

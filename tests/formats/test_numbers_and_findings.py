@@ -97,7 +97,7 @@ def test_the_native_format_holds_everything(read, tmp_path, extension):
 @pytest.mark.parametrize(
     ("extension", "numbers", "findings"),
     [
-        ("net", ["fall"], ["depth", "dose"]),
+        ("net", ["depth", "fall"], ["depth", "dose"]),
         ("xmlbif", ["depth", "dose", "fall"], ["dose"]),
         ("bif", ["depth", "dose", "fall"], ["depth", "dose"]),
         ("xdsl", ["depth", "dose", "fall"], ["depth", "dose"]),

@@ -49,6 +49,22 @@ def test_pyagrum_reads_our_bif_with_keywords_for_names(read, tmp_path):
     assert theirs.variable("type_").labels() == ("default_", "repay")
 
 
+@pytest.mark.parametrize(
+    ("extension", "reader"),
+    [("bif", "BIFReader"), ("net", "NETReader"), ("bifxml", "XMLBIFReader")],
+)
+def test_peers_read_ours_with_numbers_findings_and_odd_names(read, tmp_path, extension, reader):
+    network = read(
+        "nodes: [{name: sea.depth, title: a = b, states: [very low, high], evidence: high, "
+        "bounds: [-5, 1e-7, .inf], cpt: [0.25, 0.75]}, {name: dose, states: [x, y], "
+        "values: [-1, 2.5], parents: [sea.depth], cpt: [[1, 0], [0.5, 0.5]]}]"
+    )
+    write_network(network, path := str(tmp_path / f"ours.{extension}"))
+    assert optional("pyagrum").loadBN(path).cpt("dose").tolist() == [[1, 0], [0.5, 0.5]]
+    theirs = getattr(optional("pgmpy.readwrite"), reader)(path).get_model()
+    assert theirs.get_cpds("dose").values.tolist() == [[1, 0.5], [0, 0.5]]
+
+
 @seeds
 @pytest.mark.parametrize(
     ("extension", "reader"),

@@ -92,3 +92,39 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 def test_the_three_asia_samples_agree():
     models = [model(read_network(str(path))) for path in SAMPLES.glob("asia.*")]
     assert models == [models[0]] * 3
+
+
+ODD = """nodes:
+- {name: sea.depth, states: ['(0,5]', very deep], cpt: [1, 0]}
+- {name: a b-c, states: ['>5%', 'n//a'], parents: [sea.depth], cpt: [[1, 0], [0, 1]]}"""
+
+
+def test_bif_has_only_names_that_bnlearn_reads(read, tmp_path):
+    _, (warning,) = round_trip(read(ODD), tmp_path, "bif")
+    assert "'sea.depth' as 'sea_depth'" in warning
+    lines = (tmp_path / "written.bif").read_text().splitlines()
+    assert [line for line in lines[2:] if "property" not in line and line != "}"] == [
+        "variable sea_depth {",
+        "  type discrete [ 2 ] { _0_5_, very_deep };",
+        "variable a_b_c {",
+        "  type discrete [ 2 ] { >5%, n_/a };",
+        "probability ( sea_depth ) {",
+        "  table 1.0, 0.0;",
+        "probability ( a_b_c | sea_depth ) {",
+        "  (_0_5_) 1.0, 0.0;",
+        "  (very_deep) 0.0, 1.0;",
+    ]
+
+
+def test_net_warns_of_states_that_bnlearn_misreads(read, tmp_path):
+    assert round_trip(read(ODD), tmp_path, "net")[1][1].endswith("'>5%'. For bnlearn, write BIF.")
+
+
+@pytest.mark.parametrize(
+    ("extension", "word"),
+    [("bif", "other programs"), ("xmlbif", "other programs"), ("net", "SamIam")],
+)
+def test_a_draft_brings_a_warning(read, tmp_path, extension, word):
+    again, (warning,) = round_trip(read("nodes: [{name: a, states: [x, y]}]"), tmp_path, extension)
+    assert f"there is no table for 'a', so {word}" in warning
+    assert again.is_draft

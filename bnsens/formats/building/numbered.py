@@ -1,6 +1,6 @@
 """States that stand for numbers or intervals."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 from bnsens.formats.building.builder import LEFT_OUT, Builder, Entry
@@ -10,18 +10,6 @@ from bnsens.node import Node, content_problem
 
 def interval_names(ends: Sequence[str], link: str) -> list[str]:
     return [f"{start}{link}{end}" for start, end in pairwise(ends)]
-
-
-def distinct(names: Iterable[str]) -> list[str]:
-    """Names made from numbers or titles, which may repeat: `5`, `5 (2)`."""
-    taken: dict[str, int] = {}
-    for stem in names:
-        name = stem
-        while name in taken:
-            taken[stem] += 1
-            name = f"{stem} ({taken[stem]})"
-        taken[name] = 1
-    return list(taken)
 
 
 def attach_numbers(entry: Entry, texts: Sequence[str], builder: Builder) -> None:

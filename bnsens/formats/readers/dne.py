@@ -5,13 +5,13 @@ from difflib import get_close_matches
 
 from bnsens.errors import InputError
 from bnsens.formats.building.builder import Builder, Entry, Kind, unsupported_node
-from bnsens.formats.building.numbered import attach_numbers, distinct, interval_names
+from bnsens.formats.building.numbered import attach_numbers, interval_names
 from bnsens.formats.building.tables import Recipe
 from bnsens.formats.readers import dne_tables
 from bnsens.formats.syntax.dne_tree import Block, netica_string, parse_dne
 from bnsens.formats.syntax.numbers import parse_number, parse_point
 from bnsens.formats.syntax.scanner import STRING
-from bnsens.names import quote
+from bnsens.names import distinct, quote
 from bnsens.node import Drawing, is_likelihood
 
 _KINDS: dict[str, Kind] = {

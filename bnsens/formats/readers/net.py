@@ -4,11 +4,11 @@ import re
 
 from bnsens.formats.building.builder import EXACT_NAMES, LEFT_OUT, Builder, Kind, unsupported_node
 from bnsens.formats.building.layout import mirrored
-from bnsens.formats.building.numbered import attach_numbers, distinct, interval_names
+from bnsens.formats.building.numbered import attach_numbers, interval_names
 from bnsens.formats.building.tables import Recipe, from_text
 from bnsens.formats.syntax.numbers import parse_point
 from bnsens.formats.syntax.scanner import PERCENT_COMMENT, STRING, Scanner, Span, unquote, words
-from bnsens.names import rejoin
+from bnsens.names import distinct, rejoin
 from bnsens.node import Drawing
 
 _KINDS: dict[str, Kind] = {

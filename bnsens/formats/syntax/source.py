@@ -27,6 +27,10 @@ _NOT_WESTERN = (
 )
 
 
+class NotTextError(InputError):
+    """Bytes that are text in no encoding."""
+
+
 def display_name(path: str) -> str:
     return "<stdin>" if path == STDIN else path
 
@@ -39,7 +43,7 @@ def read_text(path: str, encoding: str | None = None) -> tuple[str, list[str]]:
 def decode_text(stored: bytes, encoding: str | None) -> tuple[str, list[str]]:
     data = _unpack(stored) if stored.startswith(b"\x1f\x8b") else stored
     if data.startswith(b"PK\x03\x04"):
-        raise InputError(
+        raise NotTextError(
             "this is a ZIP archive or a workbook. Unpack it, or save its sheet as CSV."
         )
     text, warnings = (_decode(data, encoding), []) if encoding else _detect_and_decode(data)
@@ -137,7 +141,7 @@ def _wide_encoding(data: bytes) -> str | None:
         return "utf-16-le"
     if min(zeros[0], zeros[2]) > 0.3 > max(zeros[1], zeros[3]):
         return "utf-16-be"
-    raise InputError(
+    raise NotTextError(
         "this is not a text file. Save a network in a text format such as XDSL, NET or DNE, and a "
         "spreadsheet as CSV; if it is text, give its --encoding."
     )

@@ -29,7 +29,8 @@ _KEYWORDS = (
 
 
 def bif_lines(export: Export) -> Iterator[str]:
-    export.restrict(_unreserved, _unreserved)
+    export.restrict(_node_name, _state_name)
+    export.warn_of_drafts("other programs will not read this file")
     export.drop_sizes()
     export.drop_numbers()
     export.drop_findings()
@@ -39,14 +40,14 @@ def bif_lines(export: Export) -> Iterator[str]:
     for name in network.nodes:
         yield from _variable(export, name)
     for name, node in network.nodes.items():
-        parents = f" | {', '.join(map(_word, export.parents(name)))}" if node.parents else ""
-        yield f"probability ( {_word(export.names[name])}{parents} ) {{"
+        parents = f" | {', '.join(export.parents(name))}" if node.parents else ""
+        yield f"probability ( {export.names[name]}{parents} ) {{"
         if node.table is not None and not node.parents:
             yield f"  table {row_texts(node.table, ', ')[0]};"
         elif node.table is not None:
             # bnlearn and pyAgrum list the first parent fastest, and some readers count on it.
             order = first_fastest_positions(network.sizes(node.parents)).argsort()
-            labels = product(*(map(_word, export.states(p)) for p in node.parents[::-1]))
+            labels = product(*map(export.states, node.parents[::-1]))
             for label, row in zip(labels, row_texts(node.table[order], ", "), strict=True):
                 yield f"  ({', '.join(label[::-1])}) {row};"
         yield "}"
@@ -55,10 +56,10 @@ def bif_lines(export: Export) -> Iterator[str]:
 def _variable(export: Export, name: str) -> Iterator[str]:
     states = export.states(name)
     title, position, _ = export.network.nodes[name].drawing
-    yield f"variable {_word(export.names[name])} {{"
-    yield f"  type discrete [ {len(states)} ] {{ {', '.join(map(_word, states))} }};"
+    yield f"variable {export.names[name]} {{"
+    yield f"  type discrete [ {len(states)} ] {{ {', '.join(states)} }};"
     if title:
-        yield f"  property label = {free_text(title, ';')} ;"
+        yield f"  property label = {free_text(title, ';|/(?=/)')} ;"
     if position:
         yield f"  property position = ({', '.join(map(coordinate, position))}) ;"
     if exact_names := export.exact_names(name):
@@ -70,5 +71,11 @@ def _unreserved(name: str) -> str:
     return f"{name}_" if name in _KEYWORDS else name
 
 
-def _word(name: str) -> str:
-    return quoted(name) if re.search(r'[\s\x00-\x1f,;|"(){}\[\]]|/[/*]', name) else name
+def _node_name(name: str) -> str:
+    """R's bnlearn takes no other characters, and no quotes."""
+    return _unreserved(re.sub(r"\W", "_", name))
+
+
+def _state_name(name: str) -> str:
+    """A word that needs no quotes, which bnlearn would keep as part of it."""
+    return _unreserved(re.sub(r'[\s\x00-\x1f,;|"(){}\[\]]|/(?=[/*])', "_", name))

@@ -24,6 +24,7 @@ class Export:
         self._format_name = format_name
         self._path = path
         self._dropped = list(network.unread)
+        self._cautions: list[str] = []
 
     def restrict(self, node_name: Legalizer = str, state_name: Legalizer = str) -> None:
         """Prepare for a format that is not native: one with rules for names, and no drafts."""
@@ -45,6 +46,16 @@ class Export:
     def refusal(self, needs: str) -> InputError:
         problem = f"{self._format_name} needs {needs}. Save a draft as YAML or JSON."
         return InputError(problem, file=self._path)
+
+    def warn(self, message: str) -> None:
+        self._cautions.append(message)
+
+    def warn_of_drafts(self, consequence: str) -> None:
+        if drafts := self.network.lacking_tables(self.network.nodes):
+            self.warn(
+                f"there is no table for {listing(drafts, most=3)}, so {consequence}. "
+                "Add the tables first, or keep a draft as YAML or JSON."
+            )
 
     def drop(self, what: str, nodes: Iterable[Node]) -> None:
         if names := [node.name for node in nodes]:
@@ -91,6 +102,7 @@ class Export:
                 f"{self._format_name} does not allow some names, so it has {', '.join(changes[:8])}"
                 f"{more}. The real names are kept in a property, from which bnsens restores them."
             )
+        yield from self._cautions
         if self._dropped:
             yield f"left out: {'; '.join(self._dropped)}."
 
@@ -118,10 +130,10 @@ def quoted(text: str) -> str:
     return f'"{escaped}"'
 
 
-def free_text(text: str, marks: str = "") -> str:
-    """A title as a string. Some readers end one at any quote, or at `marks`, so those are octal."""
+def free_text(text: str, marks: str = '"') -> str:
+    """A title as a string. Some readers end one at any quote, or at the pattern `marks`."""
     inner = quoted(text)[1:-1].replace('\\"', "\\042")
-    return '"' + inner.translate({ord(mark): f"\\{ord(mark):03o}" for mark in marks}) + '"'
+    return '"' + re.sub(marks, lambda found: f"\\{ord(found[0]):03o}", inner) + '"'
 
 
 def xml_safe(text: str) -> str:

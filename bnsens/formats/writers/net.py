@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
+from math import inf
 from operator import mul
 
 from bnsens.formats.building.builder import EXACT_NAMES
@@ -14,6 +15,7 @@ from bnsens.formats.writers.export import (
     quoted,
     row_texts,
 )
+from bnsens.names import listing
 from bnsens.network import Array
 from bnsens.node import Node
 
@@ -25,6 +27,8 @@ _KEYWORDS = (
 
 def net_lines(export: Export) -> Iterator[str]:
     export.restrict(node_name=_node_name)
+    export.warn_of_drafts("SamIam will fill in uniform rows without a word")
+    _warn_of_states(export)
     export.drop_sizes()
     export.drop_numbers(kept=_state_values)
     export.drop_findings()
@@ -53,10 +57,20 @@ def net_lines(export: Export) -> Iterator[str]:
         yield "}"
 
 
+def _warn_of_states(export: Export) -> None:
+    """These are good NET, and the names matter more to Hugin's users than bnlearn does."""
+    states = (state for node in export.network.nodes.values() for state in node.states)
+    if odd := [state for state in dict.fromkeys(states) if not set(state).isdisjoint('%)"')]:
+        export.warn(
+            "R's bnlearn cannot read a NET state that holds %, ) or a quote: "
+            f"{listing(odd, most=3)}. For bnlearn, write BIF."
+        )
+
+
 def _state_values(node: Node) -> tuple[float, ...]:
-    """The node's numbers, if they rise, as Hugin demands."""
+    """The node's numbers, if they rise, as Hugin demands. pyAgrum fails on `-infinity`."""
     numbers = node.bounds or node.values or ()
-    return numbers if all(a < b for a, b in pairwise(numbers)) else ()
+    return numbers if all(a < b for a, b in pairwise((-inf, *numbers))) else ()
 
 
 def _node_name(name: str) -> str:

@@ -3,11 +3,19 @@
 from collections.abc import Iterator
 
 from bnsens.formats.building.builder import EXACT_NAMES
-from bnsens.formats.writers.export import Export, coordinate, quoted, row_texts, xml_safe, xml_text
+from bnsens.formats.writers.export import (
+    Export,
+    coordinate,
+    free_text,
+    row_texts,
+    xml_safe,
+    xml_text,
+)
 
 
 def xmlbif_lines(export: Export) -> Iterator[str]:
     export.restrict(_trimmed, _trimmed)
+    export.warn_of_drafts("other programs will not read this file")
     export.drop_sizes()
     export.drop_numbers()
     export.drop_findings(kept=lambda node: isinstance(node.finding, str))
@@ -20,10 +28,12 @@ def xmlbif_lines(export: Export) -> Iterator[str]:
         if isinstance(node.finding, str):
             yield f"  <OBSERVED>{node.states.index(node.finding)}</OBSERVED>"
         title, position, _ = node.drawing
+        exact_names = export.exact_names(name)
+        # pgmpy fails on a property with a second equals sign.
         properties = {
-            "label": title and quoted(title),
+            "label": title and free_text(title, "="),
             "position": position and f"({', '.join(map(coordinate, position))})",
-            EXACT_NAMES: export.exact_names(name),
+            EXACT_NAMES: exact_names and free_text(exact_names, "="),
         }
         for key, value in properties.items():
             if value:

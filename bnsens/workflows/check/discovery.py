@@ -6,14 +6,20 @@ from collections.abc import Iterator
 
 from bnsens.errors import BnsensError, InputError
 from bnsens.formats.catalog import unpacked_extension
-from bnsens.formats.syntax.source import read_text
+from bnsens.formats.syntax.source import NotTextError, read_text
 
 _NETWORK_EXTENSIONS = (
     *(".bif", ".xdsl", ".xmlbif", ".xbif", ".bifxml"),
-    *(".net", ".dne", ".dsc", ".jgum", ".oobn", ".uai"),
+    *(".net", ".dne", ".dnet", ".dsc", ".jgum", ".oobn", ".uai"),
 )
 # These are also the extensions of much that is not a network.
 _SHARED_EXTENSIONS = (".json", ".yaml", ".yml", ".xml")
+# Debian's source packages and circuit netlists have these too.
+_BORROWED_EXTENSIONS = (".dsc", ".net")
+_DECLARATION = (
+    r"(?im)^[ \t]*(?:belief\s+network\b|net\s*(?:\{|\Z)"
+    r"|(?:(?:discrete|continuous)\s+)?(?:node|bnet|network|variable)[ \t][^\n{]++\s*\{)"
+)
 _NETWORK_MARKUP = r"(?i)<(?:smile|bif)\b|\b(?:probability|potential)\s*\([^()]*\)\s*\{"
 _KEY = r"""\b(nodes|states|parents|cpt|links|edges)["']?\s*:"""
 # How a native file begins, even one that is cut short.
@@ -52,11 +58,16 @@ def has_shared_extension(path: str) -> bool:
 
 def may_be_network(path: str, encoding: str | None) -> bool:
     """Whether a file that nobody named is worth reading. In doubt, it is."""
-    if not has_shared_extension(path):
+    is_borrowed = unpacked_extension(path) in _BORROWED_EXTENSIONS
+    if not is_borrowed and not has_shared_extension(path):
         return unpacked_extension(path) in _NETWORK_EXTENSIONS
     try:
         text = read_text(path, encoding)[0]
+    except NotTextError:
+        return not is_borrowed
     except BnsensError:
+        return True
+    if is_borrowed and (not text.strip() or re.search(_DECLARATION, text)):
         return True
     keys = set(re.findall(_KEY, text))
     if len(keys - {"links", "edges"}) > 1 or re.search(_NETWORK_MARKUP, text):
