@@ -16,7 +16,9 @@ class Reader(NamedTuple):
     encoding: str | None = None
     normalize: bool = False
 
-    def read(self, path: str, *, warn_of_tables: bool = True) -> "Network":
+    def read(
+        self, path: str, *, warn_of_tables: bool = True, fingerprint: bool = False
+    ) -> "Network":
         from bnsens.formats.reading import read_network
 
         is_typed = path == "-" and sys.stdin.isatty()
@@ -27,6 +29,7 @@ class Reader(NamedTuple):
                 encoding=self.encoding,
                 normalize=self.normalize,
                 warn_of_tables=warn_of_tables,
+                fingerprint=fingerprint,
             )
 
     def load(self, path: str) -> "Network":

@@ -1,11 +1,29 @@
 """The report, in headless Chromium."""
 
+import hashlib
+import io
 import os
+import re
 import shutil
 
 import pytest
 
-from tests.support import AWKWARD, awkward_network, optional, save, unavailable
+from bnsens import __version__
+from tests.support import (
+    AWKWARD,
+    SHARED,
+    awkward_network,
+    chain,
+    needs_shared,
+    network_of,
+    node,
+    optional,
+    renamed,
+    save,
+    unavailable,
+)
+
+HEPAR = SHARED / "networks/field/genie_hepar2.xdsl"
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +47,9 @@ def report(browser, run, folder):
         page.on(kind, lambda event: events.append(event))
     page.on("request", lambda request: events.append(request.url))
 
-    def open_report(arguments):
+    def open_report(arguments, screen=None):
+        if screen:
+            page.set_viewport_size(screen)
         run(f"report {arguments} -o report.html")
         page.goto(address)
         return page
@@ -54,6 +74,122 @@ def test_findings_on_a_draft_claim_only_what_is_known(run):
     page = run("report istat.yaml --target GROWTH").stdout
     assert "may matter most to GROWTH are those of EMP12 (≤ 0.17)" in page
     assert "No states are known to merge cheaply" in page
+
+
+def test_ties_are_called_ties(run):
+    page = run("report asia.bif").stdout
+    assert "those of either (1), xray (0.93) and dysp (0.8)" in page
+    save(chain(7), "chain.json")
+    assert "those of n1, n2, n3, n4 and 2 more (tied at 0.7)" in run("report chain.json").stdout
+
+
+def test_a_large_factor_is_said_in_place_of_advice_to_remove_or_merge(run):
+    rupture = node("rupture", ["rust"], [[1e-6, 1 - 1e-6], [5e-3, 1 - 5e-3], [0.5, 0.5]])
+    leak = node("leak", ["rupture"], [[1e-3, 1 - 1e-3], [1e-4, 1 - 1e-4]])
+    save(network_of(node("rust", [], [[0.5, 0.3, 0.2]]), rupture, leak), "rare.json")
+    findings = re.search(r'(?s)id="findings".*?</section>', run("report rare.json").stdout)[0]
+    assert "On 2 edges" in findings
+    assert "takes P(rupture=s0) from 1e-06 to 0.005, a factor of 5,000" in findings
+    assert not re.search("could merge|moves by less|can be removed|some contexts", findings)
+
+
+def test_the_record(report, folder):
+    (folder / "models").mkdir()
+    text = (folder / "flood.yaml").read_text().replace("[0.6, 0.4]", "[0.6, 0.399]")
+    (folder / "models/river.yaml").write_text(text)
+    page = report("--title 'Site <B> $x$' models/river.yaml --target=Damage --max-memory 1G")
+    assert page.inner_text("h1") == page.title() == "Site <B> $x$"
+    *facts, warning = page.locator("#record dd").all_inner_texts()
+    assert facts == [
+        "river.yaml",
+        hashlib.sha256((folder / "models/river.yaml").read_bytes()).hexdigest(),
+        "flood: 15 nodes, 18 edges",
+        f"bnsens {__version__}",
+        "bnsens report river.yaml --target Damage --title 'Site <B> $x$' --max-memory 1G",
+        "none",
+    ]
+    assert warning.startswith("river.yaml:")
+    assert "DayOfWeek never changes PumpFailure" in page.inner_text("#check")
+
+
+def test_the_bytes_do_not_depend_on_where_files_lie(run, folder):
+    run("report flood.yaml --target Damage -o a.html")
+    run(f"report --output=b.html --target Damage '{folder / 'flood.yaml'}'")
+    assert (folder / "a.html").read_bytes() == (folder / "b.html").read_bytes()
+
+
+def inside(inner, outer):
+    return all(
+        outer[start] - 1 <= inner[start]
+        and inner[start] + inner[size] <= outer[start] + outer[size] + 1
+        for start, size in (("x", "width"), ("y", "height"))
+    )
+
+
+def test_a_large_graph_opens_readable_around_the_target(report):
+    save(chain(80), "chain.json")
+    page = report("chain.json --target n60")
+    target = shape(page, "n60")
+    assert inside(target.bounding_box(), page.locator("#graph").bounding_box())
+    assert target.locator("text").first.bounding_box()["height"] >= 11
+    assert "recedes" in shape(page, "n61").get_attribute("class")
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_a_clicked_node_is_explained_in_view(report, width):
+    screen = {"width": width, "height": 720}
+    page = report("flood.yaml --target Damage", screen)
+    shape(page, "Flooding").click()
+    assert page.inner_text("#details h3") == "Flooding"
+    graph, details = (page.locator(part).bounding_box() for part in ("#graph", "#details"))
+    assert inside(details, {"x": 0, "y": 0, **screen})
+    assert (details["x"] >= graph["x"] + graph["width"]) == (width > 1000)
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+
+
+def test_the_wheel_zooms_only_with_focus_or_control(report):
+    page = report("flood.yaml")
+    drawing = page.locator("#graph svg")
+
+    def zooms(**keys):
+        before = drawing.get_attribute("viewBox")
+        event = "(svg, keys) => svg.dispatchEvent(new WheelEvent('wheel', keys))"
+        scrolls = drawing.evaluate(event, {"deltaY": 100, "cancelable": True, **keys})
+        assert scrolls == (drawing.get_attribute("viewBox") == before)
+        return not scrolls
+
+    assert not zooms()
+    assert zooms(ctrlKey=True)
+    drawing.click()
+    assert zooms()
+    page.keyboard.press("Escape")
+    assert not zooms()
+
+
+def printed(page):
+    pages = optional("pypdf").PdfReader(io.BytesIO(page.pdf(format="A4"))).pages
+    return [sheet.extract_text() for sheet in pages]
+
+
+def test_print_cuts_long_tables_and_keeps_headers_and_names_whole(report):
+    names = [f"a-rather-long-and-hyphenated-name-{at}" for at in range(30)]
+    save(renamed(chain(30), names), "long.json")
+    page = report("long.json")
+    text = "\n".join(printed(page))
+    table = text[text.rindex("The largest distance between") : text.rindex("Edge-weighted")]
+    assert re.search(r"node\s+diameter\s+row_a\s+row_b", table)
+    assert "These are the first 15 of 29 rows" in table
+    assert set(re.findall(r"a-[\w-]*", table)) == set(names[:16])
+
+
+@needs_shared
+def test_hepar_prints_in_twelve_pages(report):
+    page = report(f"'{HEPAR}' --target Cirrhosis")
+    sheets = printed(page)
+    assert len(sheets) <= 12
+    assert sheets[0].startswith("Sensitivity report: genie_hepar2")
+    assert "Cirrhosis" in sheets[0]
+    assert "Choledocholithotomy" in "".join(sheets)
 
 
 def test_switching_the_measure(report):

@@ -1,3 +1,5 @@
+import os
+import shlex
 import sys
 
 import click
@@ -7,15 +9,45 @@ from bnsens.cli.reader import Reader
 from bnsens.cli.writer import Writer
 from bnsens.files import extension
 
+_AS_TYPED = "bnsens.command"
 
-@click.command("report")
+
+class _Recorded(click.Command):
+    """Keeps its command line, but for what varies with the place: -o and the file's folder."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        typed = list(args)
+        rest = super().parse_args(ctx, args)
+        values = self.make_parser(ctx).parse_args(typed)[0]
+        name = os.path.basename(ctx.params.get("path") or "")
+        words = ["bnsens", "report", f"./{name}" if name[1:] and name[0] == "-" else name]
+        for option in self.params:
+            if isinstance(option, click.Option) and option.name in values.keys() - {"output"}:
+                flag, given = option.opts[0], values[option.name or ""]
+                for value in given if option.multiple else [given]:
+                    words += [flag] if option.is_flag else [flag, value]
+        ctx.meta[_AS_TYPED] = shlex.join(words)
+        return rest
+
+
+@click.command("report", cls=_Recorded)
 @options.network
 @options.target(required=False)
+@click.option("--title", metavar="TEXT", help="The report's heading. Default: the network's name.")
+@options.flag("--titles", "Show nodes by their titles in sentences, charts and tables too.")
+@options.layout
 @options.file("-o", "--output", help="The HTML file to write. Default: standard output.")
 @options.memory
 @options.writing
 @options.reading
-def command(path: str, target: str | None, max_memory: int, reader: Reader, writer: Writer) -> None:
+def command(
+    path: str,
+    target: str | None,
+    title: str | None,
+    max_memory: int,
+    reader: Reader,
+    writer: Writer,
+) -> None:
     """What does the whole analysis say? One HTML file to share.
 
     It opens with the findings in plain sentences, then has a graph to explore and a sortable table
@@ -25,12 +57,19 @@ def command(path: str, target: str | None, max_memory: int, reader: Reader, writ
     Example:
       bnsens report sample_networks/flood.yaml --target Damage -o flood.html
     """
-    from bnsens.output.report.page import report_html
+    from bnsens.output.figures.layout import require_positions
+    from bnsens.output.report.page import Presentation, report_html
 
     writer.prepare(path)
     is_misnamed = extension(writer.file or "") in (".pdf", ".csv", ".json", ".md", ".svg", ".png")
     if is_misnamed or (writer.output is None and sys.stdout.isatty()):
         raise click.UsageError("the report is an HTML file. Name it with -o report.html.")
-    page, warnings = report_html(reader.load(path), target, max_memory)
+    network = reader.read(path, fingerprint=True)
+    status.warn(*network.warnings)
+    if writer.layout == "file":
+        require_positions(network)
+    typed = click.get_current_context().meta[_AS_TYPED]
+    shown = Presentation(typed, title, writer.titles, writer.layout)
+    page, warnings = report_html(network, target, max_memory, shown)
     status.warn(*warnings)
     writer.write([page])

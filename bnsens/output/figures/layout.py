@@ -16,14 +16,14 @@ BAR_LENGTH = 60
 
 # Up to this many boxes there is room for long arrows.
 _FEW = 25
-# How much more the y axis may be stretched than the x axis.
-_STRETCHES = (1.0, 0.8, 1.25, 0.64, 1.6)
+# How much more the y axis may be stretched than the x axis, the most faithful first.
+_STRETCHES = (1.0, 1.25, 0.8, 1.6, 0.64)
 # The share of boxes that scaling must part. The rest are nudged, so one close pair costs no room.
 _PARTED = 0.85
 # Boxes that cover less of a picture than this are specks.
 _LEAST_COVER = 0.03
 # The width and height, in points, that a page or screen shows without shrinking the text much.
-_FRAME = (900, 750)
+_FRAME = (950, 720)
 
 
 def arranged(figure: Figure, network: Network | None, layout: str) -> Figure:
@@ -95,7 +95,10 @@ def _spread(given: Array, sizes: Array) -> Array:
     """The same arrangement, as small as it can be with no two boxes overlapping."""
     centres: Array = given - given.min(axis=0)
     scales = [_scale(centres * (1, s), sizes) * np.array((1, s)) for s in _STRETCHES]
-    centres *= min(scales, key=lambda scale: round(float(np.log(scale).sum()), 1))
+    shrinkings = [max(1, *(np.ptp(centres, axis=0) * scale / _FRAME)) for scale in scales]
+    centres *= next(
+        s for s, by in zip(scales, shrinkings, strict=True) if by < 1.05 * min(shrinkings)
+    )
     order = np.lexsort(centres.T)
     for count, at in enumerate(order):
         others, reach = centres[order[:count]], (sizes[order[:count]] + sizes[at]) / 2

@@ -1,122 +1,171 @@
-"""The report's opening: what the analyses found, in plain sentences."""
+"""What the paper's measures say of the model, in plain sentences."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from decimal import ROUND_CEILING, Context
+from functools import cache
 
+from bnsens.analyses.rare_events import BY_A_LARGE_FACTOR, Caution, edge_caution
+from bnsens.graph import Edge
 from bnsens.limits import ROUNDING
+from bnsens.measures.ratios import LARGE, context_factors
 from bnsens.names import counted
 from bnsens.network import Network
 from bnsens.output.report.sections import Section
+from bnsens.output.report.wording import ranking, series
 from bnsens.result import Result
 
 _CLOSE = 0.01
 
 
-def findings(network: Network, sections: Mapping[str, Section]) -> Iterator[str]:
-    if drafts := network.lacking_tables(network.nodes):
+class Findings:
+    def __init__(self, network: Network, called: Mapping[str, str]) -> None:
+        self._network = network
+        self._called = called
+        # What would be called weak, idle or mergeable, but for a large factor.
+        self._cautions: dict[Edge, Caution] = {}
+
+    def sentences(self, sections: Mapping[str, Section]) -> Iterator[str]:
+        network = self._network
+        if drafts := network.lacking_tables(network.nodes):
+            yield (
+                f"This is a draft: there is no table yet for {len(drafts):,} of its "
+                f"{counted(len(network.nodes), 'node')}. Values marked ≤ or 'bound' are upper "
+                "bounds."
+            )
+        tellers = {
+            "impact": self._important_tables,
+            "diameter": self._largest_diameters,
+            "edge-strength": self._idle_edges,
+            "amalgamate": self._mergeable_states,
+            "asymmetry": self._asymmetries,
+        }
+        for key, tell in tellers.items():
+            if result := sections[key].result:
+                yield from tell(result)
+        if cautions := sorted(self._cautions.values(), key=lambda caution: -caution.change.factor):
+            yield (
+                f"On {counted(len(cautions), 'edge')}, rows that are close as distances differ "
+                f"{BY_A_LARGE_FACTOR} in some probability, which matters for a rare event. "
+                f"{'The largest: ' * (len(cautions) > 1)}{cautions[0]}."
+            )
+        if result := sections["check"].result:
+            errors, warnings = (result.summary[key] for key in ("errors", "warnings"))
+            found = f"{counted(errors, 'error')} and {counted(warnings, 'warning')}"
+            yield f"The model checks give {found}."
+
+    def _arrow(self, edge: Edge) -> str:
+        return " → ".join(self._called[name] for name in edge)
+
+    def _hides_factor(
+        self, edge: Edge, states: list[int] | None = None, context: int | None = None
+    ) -> bool:
+        if self._network.nodes[edge[1]].table is None:
+            return False
+        caution = edge_caution(self._network, *edge, states=states, context=context)
+        known = self._cautions.get(edge, caution)
+        if caution.change.is_large and caution.change.factor >= known.change.factor:
+            self._cautions[edge] = caution
+        return caution.change.is_large
+
+    def _important_tables(self, result: Result) -> Iterator[str]:
+        name, measure = result.summary["target"], str(result.measure)
+        target = self._called[name]
+        others = [(self._called[r["node"]], r[measure]) for r in result.rows if r["node"] != name]
+        leading = [(other, value) for other, value in others if value > ROUNDING]
+        if not leading:
+            yield (
+                f"With nothing observed, only its own table matters to {target}: no error in one "
+                "other table can move it."
+            )
+            return
+        is_bound = measure == "bound"
         yield (
-            f"This is a draft: there is no table yet for {len(drafts):,} of its "
-            f"{counted(len(network.nodes), 'node')}. Values marked ≤ or 'bound' are upper bounds."
+            f"After its own, the tables that {'may ' * is_bound}matter most to {target} are those "
+            f"of {ranking(leading, '≤ {}' if is_bound else '{}')}. With nothing observed, an error "
+            f"of 0.1 in one of them moves {target} by at most {_rounded_up(leading[0][1] / 10):g}."
         )
-    tellers = {
-        "impact": _important_tables,
-        "diameter": _largest_diameters,
-        "edge-strength": _idle_edges,
-        "amalgamate": _mergeable_states,
-        "asymmetry": _asymmetries,
-    }
-    for key, tell in tellers.items():
-        if result := sections[key].result:
-            yield from tell(result)
-        elif key == "impact":
-            yield "No target was chosen. With --target, the report says which tables matter to it."
+        if idle := [other for other, value in others if value <= ROUNDING]:
+            yield f"With nothing observed, {target} does not depend on the table of {series(idle)}."
 
+    def _largest_diameters(self, result: Result) -> Iterator[str]:
+        ranked = [(self._called[r["node"]], r["diameter"]) for r in result.rows if r["diameter"]]
+        is_bound = any(row.get("source") == "bound" for row in result.rows)
+        if ranked:
+            yield (
+                f"The tables that {'may ' * is_bound}depend most on their parents are those of "
+                f"{ranking(ranked, '≤ {}' if is_bound else '{}')}."
+            )
 
-def _series(items: Sequence[str], most: int = 4) -> str:
-    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most + 1 else items
-    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
+    def _idle_edges(self, result: Result) -> Iterator[str]:
+        edges = {(row["parent"], row["child"]): row["strength"] for row in result.rows}
+        faint = [e for e, value in edges.items() if value < _CLOSE and not self._hides_factor(e)]
+        if dead := [self._arrow(edge) for edge in faint if edges[edge] <= ROUNDING]:
+            does = "edge does nothing and" if len(dead) == 1 else "edges do nothing and"
+            yield f"{len(dead):,} {does} can be removed at no cost: {series(dead, 9)}."
+        elif any(row.get("source") == "bound" for row in result.rows):
+            yield "No edge is known to do nothing."
+        else:
+            yield "Every edge has some effect." if edges else "The network has no edges."
+        if weak := [self._arrow(edge) for edge in faint if edges[edge] > ROUNDING]:
+            yield f"The child moves by less than {_CLOSE} along {series(weak)}."
+
+    def _mergeable_states(self, result: Result) -> Iterator[str]:
+        network = self._network
+        # The cost of a merge is known only once every child has a table.
+        unknown = {p for n in network.lacking_tables(network.nodes) for p in network.parents[n]}
+        worst: dict[tuple[str, str, str], float] = {}
+        for name, first, second, *_, error in result.records:
+            if name not in unknown:
+                worst[name, first, second] = max(error, worst.get((name, first, second), 0.0))
+        close = [merge for merge, error in worst.items() if error <= _CLOSE + ROUNDING]
+        if safe := [self._merge_text(*merge) for merge in close if self._is_safe(*merge)]:
+            yield (
+                f"Some states could merge and move no row by more than {_CLOSE}: {series(safe, 3)}."
+            )
+        elif network.is_draft:
+            yield "No states are known to merge cheaply; that needs the children's tables."
+        elif close:
+            yield "No states can merge without a large change in some small probability."
+        elif worst:
+            cheapest, error = min(worst.items(), key=lambda item: item[1])
+            yield (
+                f"No states can merge for less than {_CLOSE}. No merge is cheaper than "
+                f"{self._merge_text(*cheapest)}, which moves a row by {error:.2g}."
+            )
+        else:
+            yield "No states can merge: no node with three or more of them feeds a table."
+
+    def _merge_text(self, name: str, first: str, second: str) -> str:
+        return f"{first} with {second} in {self._called[name]}"
+
+    def _is_safe(self, name: str, *pair: str) -> bool:
+        states = list(map(self._network.nodes[name].states.index, pair))
+        children = self._network.children[name]
+        return not any(self._hides_factor((name, child), states) for child in children)
+
+    def _asymmetries(self, result: Result) -> Iterator[str]:
+        network = self._network
+        factors_on = cache(lambda edge: context_factors(network.split(*edge[::-1])))
+        idle: dict[Edge, int] = {}
+        hidden: dict[Edge, list[int]] = {}
+        for child, parent, context, *_, finding in result.records[:100_000]:
+            if finding != "context-specific":
+                break
+            edge, at = (parent, child), 0
+            for other, state in context.items():
+                states = network.nodes[other].states
+                at = at * len(states) + states.index(state)
+            if factors_on(edge)[at] >= LARGE:
+                hidden.setdefault(edge, []).append(at)
+            else:
+                idle[edge] = idle.get(edge, 0) + 1
+        for edge, contexts in hidden.items():
+            self._hides_factor(edge, context=max(contexts, key=factors_on(edge).__getitem__))
+        # An edge that is idle in every context has been named already.
+        if some := [self._arrow(e) for e, count in idle.items() if count < len(factors_on(e))]:
+            yield f"A parent matters in some contexts but not in others along {series(some, 3)}."
 
 
 def _rounded_up(bound: float) -> float:
     """To two digits, and still a bound."""
     return float(Context(2, ROUND_CEILING).create_decimal(f"{bound:.12g}"))
-
-
-def _important_tables(result: Result) -> Iterator[str]:
-    target, measure = result.summary["target"], str(result.measure)
-    others = [(row["node"], row[measure]) for row in result.rows if row["node"] != target]
-    leading = [(name, value) for name, value in others[:3] if value > ROUNDING]
-    if not leading:
-        yield f"Only its own table matters to {target}: no error in one other table can move it."
-        return
-    shift = _rounded_up(leading[0][1] / 10)
-    mark = "≤ " * (measure == "bound")
-    named = _series([f"{name} ({mark}{value:.2g})" for name, value in leading])
-    yield (
-        f"After its own, the tables that {'may ' * bool(mark)}matter most to {target} are those of "
-        f"{named}. An error of 0.1 in the first moves {target} by at most {shift:g}."
-    )
-    if idle := [name for name, value in others if value <= ROUNDING]:
-        yield f"With nothing observed, {target} does not depend on the table of {_series(idle)}."
-
-
-def _largest_diameters(result: Result) -> Iterator[str]:
-    top = [
-        f"{row['node']} ({'≤ ' * (row.get('source') == 'bound')}{row['diameter']:.2g})"
-        for row in result.rows[:3]
-    ]
-    if top:
-        yield f"The tables that depend most on their parents are those of {_series(top)}."
-
-
-def _idle_edges(result: Result) -> Iterator[str]:
-    edges = [(f"{row['parent']} → {row['child']}", row["strength"]) for row in result.rows]
-    if dead := [edge for edge, strength in edges if strength <= ROUNDING]:
-        does = "edge does nothing and" if len(dead) == 1 else "edges do nothing and"
-        yield f"{len(dead):,} {does} can be removed at no cost: {_series(dead, 9)}."
-    elif any(row.get("source") == "bound" for row in result.rows):
-        yield "No edge is known to do nothing."
-    else:
-        yield "Every edge has some effect." if edges else "The network has no edges."
-    if weak := [edge for edge, strength in edges if ROUNDING < strength < _CLOSE]:
-        yield f"The child moves by less than {_CLOSE} along {_series(weak)}."
-
-
-def _mergeable_states(result: Result) -> Iterator[str]:
-    network = result.network
-    assert network is not None
-    # The cost of a merge is known only once every child has a table.
-    unknown = {p for name in network.lacking_tables(network.nodes) for p in network.parents[name]}
-    worst: dict[tuple[str, str, str], float] = {}
-    for name, first, second, *_, error in result.records:
-        if name not in unknown:
-            worst[name, first, second] = max(error, worst.get((name, first, second), 0.0))
-    pairs = [(f"{a} with {b} in {name}", error) for (name, a, b), error in worst.items()]
-    if close := [pair for pair, error in pairs if error <= _CLOSE + ROUNDING]:
-        yield f"Some states could merge and move no row by more than {_CLOSE}: {_series(close, 3)}."
-    elif network.is_draft:
-        yield "No states are known to merge cheaply; that can be told once children have tables."
-    elif pairs:
-        yield (
-            f"No states can merge for less than {_CLOSE}. The cheapest merge, {pairs[0][0]}, "
-            f"moves a row by {pairs[0][1]:.2g}."
-        )
-    else:
-        yield "No states can merge: no node with three or more of them feeds a table."
-
-
-def _asymmetries(result: Result) -> Iterator[str]:
-    assert result.network is not None
-    counts: dict[tuple[str, str], int] = {}
-    for child, parent, *_, finding in result.records[:100_000]:
-        if finding != "context-specific":
-            break
-        counts[parent, child] = counts.get((parent, child), 0) + 1
-    # An edge that is idle in every context has been named already.
-    sometimes = [
-        f"{parent} → {child}"
-        for (parent, child), count in counts.items()
-        if count * len(result.network.nodes[parent].states) < len(result.network.table(child))
-    ]
-    if sometimes:
-        yield f"A parent matters in some contexts but not in others along {_series(sometimes, 3)}."

@@ -13,6 +13,8 @@ from bnsens.node import Node
 from bnsens.output.figures.dot import to_dot
 from bnsens.output.figures.figure import Box, Figure, Link
 from bnsens.output.figures.graphviz import draw
+from bnsens.output.figures.labels import node_lines
+from bnsens.output.figures.layout import arranged
 from bnsens.output.figures.palette import text_on
 from bnsens.output.figures.scale import Scale, value_label
 from bnsens.output.report.sections import Section
@@ -22,22 +24,37 @@ _MOST_NODES = 3000
 # The cells of all tables together, and the rows of any one, that the page carries.
 _CELL_BUDGET = 600_000
 _MOST_ROWS = 500
-_NODE_MEASURES = ("diameter", "ewi", "impact")
+_TARGET = "the target, which has a double outline"
+# By section, the label of each measure that the graph can show, and its caption.
+MEASURES = {
+    "impact": ("Impact", f"Impact of each table on {_TARGET}. It takes no evidence."),
+    "edge-strength": (
+        "Edge strength",
+        "Edge strength: thin is near 0, thick is 1, dashed is dead.",
+    ),
+    "diameter": ("Diameter", "Diameter of each table. Roots have none."),
+    "ewi": ("EWI", f"Edge-weighted influence on {_TARGET}. It takes no evidence."),
+}
 
 
-def graph_svg(network: Network, target: str | None) -> str:
+def graph_svg(network: Network, target: str | None, layout: str) -> str:
     if len(network.nodes) > _MOST_NODES:
         raise LimitError(f"it has over {_MOST_NODES:,} nodes. Draw a part with --top and --plot.")
-    # The second line keeps room for the value that the script writes there.
-    boxes = [Box(name, [name, "≤ 0.000"], is_target=name == target) for name in network.nodes]
-    figure = Figure("", boxes, [Link(*edge) for edge in network.edges], [])
+    # The last line keeps room for the value that the script writes there.
+    boxes = [
+        Box(name, [*node_lines(network, name), "≤ 0.000"], is_target=name == target)
+        for name in network.nodes
+    ]
+    figure = arranged(Figure("", boxes, [Link(*e) for e in network.edges], []), network, layout)
     svg = draw(to_dot(figure), "svg").decode(errors="replace")
     svg = re.sub(r"<!--.*?-->\n?|<title>.*?</title>\n?", "", svg[svg.index("<svg") :], flags=re.S)
     # A page needs no namespaces, and without them it holds no address at all.
     return re.sub(r"\A<svg[^>]*?(viewBox=\"[^\"]*\")[^>]*>", r"<svg \1>", svg)
 
 
-def graph_data(network: Network, sections: Mapping[str, Section]) -> dict[str, Any]:
+def graph_data(
+    network: Network, target: str | None, sections: Mapping[str, Section]
+) -> dict[str, Any]:
     """Nodes and edges in the order of their SVG ids."""
     position = {name: at for at, name in enumerate(network.nodes)}
     columns = sum(len(node.states) for node in network.nodes.values())
@@ -48,11 +65,21 @@ def graph_data(network: Network, sections: Mapping[str, Section]) -> dict[str, A
         "nodes": [_node(node, position, most_rows) for node in network.nodes.values()],
         "edges": [_edge(rows[edge], position) for edge in network.edges],
         "measures": {
-            key: _measure(result, network)
-            for key in _NODE_MEASURES
+            key: {"caption": caption, **_shading(result, network)}
+            for key, (_, caption) in MEASURES.items()
             if (result := sections[key].result)
         },
+        "firstMeasure": "impact" if sections["impact"].result else "diameter",
+        "target": position[target] if target else None,
+        "focus": position.get(target or _busiest(network), 0),
     }
+
+
+def _busiest(network: Network) -> str:
+    def edges(name: str) -> int:
+        return len(network.parents[name]) + len(network.children[name])
+
+    return max(network.nodes, key=edges, default="")
 
 
 def _node(node: Node, position: Mapping[str, int], most_rows: int) -> dict[str, Any]:
@@ -80,14 +107,21 @@ def _edge(row: Mapping[str, Any], position: Mapping[str, int]) -> dict[str, Any]
     }
 
 
-def _measure(result: Result, network: Network) -> dict[str, Any]:
+def _shading(result: Result, network: Network) -> dict[str, Any]:
+    if "node" not in result.columns:
+        return {"legend": []}
     column = str(result.measure)
     scale = Scale((row[column] for row in result.rows), is_score=column == "ewi")
     marks = {}
     for row in result.rows:
         fill = scale.colour(row[column])
         is_bound = column == "bound" or row.get("source") == "bound"
-        marks[row["node"]] = [value_label(row[column], is_bound), fill, text_on(fill)]
+        marks[row["node"]] = [
+            value_label(row[column], is_bound),
+            fill,
+            text_on(fill),
+            not row[column],
+        ]
     return {
         "nodes": [marks.get(name) for name in network.nodes],
         "legend": [[key.text, key.fill, text_on(key.fill)] for key in scale.legend()],

@@ -1,60 +1,72 @@
 """Putting the report together as one HTML file."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from importlib.resources import files
 from string import Template
+from typing import NamedTuple
 
 from bnsens import __version__
 from bnsens.cells import visible
 from bnsens.errors import BnsensError
-from bnsens.html_table import html_rows
 from bnsens.names import counted
 from bnsens.network import Network
-from bnsens.output.report.findings import findings
-from bnsens.output.report.graph_data import graph_data, graph_svg
-from bnsens.output.report.sections import Section, run_sections
-from bnsens.result import Result
+from bnsens.output.figures.labels import network_label
+from bnsens.output.report.findings import Findings
+from bnsens.output.report.graph_data import MEASURES, graph_data, graph_svg
+from bnsens.output.report.record import file_name, record
+from bnsens.output.report.sections import Section, model_sections, run_sections
+from bnsens.output.report.tables import absent, section_html
 
-_MOST_ROWS = 1500
-# A browser lays out a longer table only when it comes into view.
-_LONG = 300
-_SWITCHES = {
-    "diameter": "Diameter",
-    "edge-strength": "Edge strength",
-    "ewi": "EWI",
-    "impact": "Impact",
-}
+_SCRIPTS = ("page.js", "graph.js", "details.js", "report.js")
 
 
-def report_html(network: Network, target: str | None, max_memory: int) -> tuple[str, list[str]]:
-    """The page, and a warning if it lacks its graph."""
+class Presentation(NamedTuple):
+    """What changes the page, and no number on it."""
+
+    command: str
+    title: str | None = None
+    titles: bool = False
+    layout: str = "auto"
+
+
+def report_html(
+    network: Network, target: str | None, max_memory: int, shown: Presentation
+) -> tuple[str, list[str]]:
+    """The page, and a warning for each picture that it lacks."""
     target = target and network.find(target)
-    sections = run_sections(network, target, max_memory)
+    sections = run_sections(model_sections(network, target, max_memory))
+    called = network.titles if shown.titles else {name: name for name in network.nodes}
     warnings = []
     try:
-        graph = graph_svg(network, target)
+        graph = graph_svg(network, target, shown.layout)
     except BnsensError as error:
         warnings.append(f"the report has no graph: {error.message}")
-        graph = f'<p class="absent">The graph is absent: {_text(error.message)}</p>'
-    about = [counted(len(network.nodes), "node"), counted(len(network.edges), "edge")]
-    data = json.dumps(graph_data(network, sections), ensure_ascii=False, separators=(",", ":"))
-    page = Template(_asset("report.html")).substitute(
-        name=_text(network.name),
-        about=_text(", ".join(about) + (f". Target: {target}." if target else ".")),
-        findings="\n".join(f"<li>{_text(line)}</li>" for line in findings(network, sections)),
-        warnings="\n".join(f'<p class="absent">{_text(line)}</p>' for line in network.warnings),
-        contents="\n".join(f'<a href="#{key}">{s.heading}</a>' for key, s in sections.items()),
-        switches="\n".join(_switches(sections)),
-        graph=graph,
-        sections="\n".join(line for item in sections.items() for line in _section(*item)),
-        version=__version__,
-        style=_asset("report.css"),
-        script=_asset("report.js"),
-        data=data.replace("<", "\\u003c"),
-    )
-    return page, warnings
+        graph = absent(f"The graph is absent: {error.message}")
+    size = f"{counted(len(network.nodes), 'node')}, {counted(len(network.edges), 'edge')}"
+    data = graph_data(network, target, sections)
+    label = network_label(network)
+    links = {"network": "Graph", **{k: s.heading for k, s in sections.items()}, "record": "Record"}
+    parts: dict[str, str | Iterable[str]] = {
+        "tab": _text(shown.title or f"{label}: sensitivity report"),
+        "title": _text(shown.title or f"Sensitivity report: {label}"),
+        "about": _text(f"{file_name(network)}: {size}." + f" Target: {target}." * bool(target)),
+        "answer": "",
+        "findings": (f"<li>{_text(s)}</li>" for s in Findings(network, called).sentences(sections)),
+        "contents": (f'<a href="#{key}">{heading}</a>' for key, heading in links.items()),
+        "charts": "",
+        "switches": _switches(sections),
+        "graph": graph,
+        "sections": (line for s in sections.items() for line in section_html(*s, shown.titles)),
+        "record": _definitions(record(network, shown.command, (), network.warnings)),
+        "version": __version__,
+        "style": _asset("report.css"),
+        "script": map(_asset, _SCRIPTS),
+        "data": json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"),
+    }
+    texts = {key: part if isinstance(part, str) else "\n".join(part) for key, part in parts.items()}
+    return Template(_asset("report.html")).substitute(texts), warnings
 
 
 def _asset(name: str) -> str:
@@ -66,36 +78,13 @@ def _text(text: str) -> str:
 
 
 def _switches(sections: Mapping[str, Section]) -> Iterator[str]:
-    for key, label in _SWITCHES.items():
+    for key, (label, _) in MEASURES.items():
         section = sections[key]
         state = "" if section.result else f' disabled title="Absent: {_text(section.why_absent)}"'
         yield f'<button type="button" data-measure="{key}"{state}>{label}</button>'
 
 
-def _section(key: str, section: Section) -> Iterator[str]:
-    yield f'<section id="{key}">\n<h2>{section.heading}</h2>'
-    result = section.result
-    if result is None:
-        yield f'<p class="absent">This section is absent: {_text(section.why_absent)}</p>'
-    else:
-        yield '<p class="guide">{}<br>{}</p>'.format(*section.how_to_read)
-        yield from (f'<p class="absent">Note: {_text(warning)}</p>' for warning in result.warnings)
-        if result.records:
-            yield from _table(result, section.heading)
-        else:
-            yield '<p class="absent">This network has nothing that the analysis applies to.</p>'
-    yield "</section>"
-
-
-def _table(result: Result, heading: str) -> Iterator[str]:
-    records = list(result.records[:_MOST_ROWS])
-    classes = "scroll long" if len(records) > _LONG else "scroll"
-    yield f'<div class="{classes}" tabindex="0" role="region" aria-label="{heading}">'
-    yield '<table class="sortable">'
-    yield from html_rows(result.columns, records, '<button type="button">{}</button>')
-    yield "</table>\n</div>"
-    if len(records) < len(result.records):
-        yield (
-            f'<p class="guide">These are the first {len(records):,} of {len(result.records):,} '
-            f"rows. <code>bnsens {result.command} --format csv</code> gives them all.</p>"
-        )
+def _definitions(entries: Mapping[str, Sequence[str]]) -> Iterator[str]:
+    for label, lines in entries.items():
+        yield f"<dt>{label}</dt>"
+        yield from (f"<dd>{_text(line)}</dd>" for line in lines)

@@ -1,0 +1,49 @@
+"""An analysis as a section of the page, cut to a length for the screen and one for paper."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from bnsens.html_table import html_rows, html_text
+from bnsens.output.report.sections import Section
+from bnsens.result import Result
+
+_MOST_ROWS = 1500
+# A browser lays out a longer table only when it comes into view.
+_LONG = 300
+# A table of up to the first length is printed whole. report.css cuts others to the second.
+_PRINTED_WHOLE, _PRINTED_ROWS = 20, 15
+
+
+def absent(text: str) -> str:
+    return f'<p class="absent">{html_text(text)}</p>'
+
+
+def section_html(key: str, section: Section, titles: bool) -> Iterator[str]:
+    yield f'<section id="{key}" class="analysis">\n<h2>{section.heading}</h2>'
+    result = section.result
+    if result is None:
+        yield absent(f"This section is absent: {section.why_absent}")
+    else:
+        yield f'<p class="guide">{html_text(section.how_to_read)}</p>'
+        yield from (absent(f"Note: {warning}") for warning in result.warnings)
+        if result.records:
+            yield from _table(replace(result, shows_titles=titles), section.heading)
+        else:
+            yield f"<p>{section.if_empty}</p>"
+    yield "</section>"
+
+
+def _table(result: Result, heading: str) -> Iterator[str]:
+    shown = replace(result, records=result.records[:_MOST_ROWS]).for_people(whole=True)
+    count, total = len(shown.records), len(result.records)
+    classes = "scroll" + " long" * (count > _LONG) + " cut" * (count > _PRINTED_WHOLE)
+    yield f'<div class="{classes}" tabindex="0" role="region" aria-label="{heading}">'
+    yield '<table class="sortable">'
+    yield from html_rows(shown.columns, shown.records, '<button type="button">{}</button>')
+    yield "</table>\n</div>"
+    command = result.command + " --by node" * ("bound" in result.columns)
+    rest = f"of {total:,} rows. <code>bnsens {command} --format csv</code> gives them all."
+    if count < total:
+        yield f'<p class="guide on-screen">These are the first {count:,} {rest}</p>'
+    if count > _PRINTED_WHOLE:
+        yield f'<p class="guide on-paper">These are the first {_PRINTED_ROWS} {rest}</p>'

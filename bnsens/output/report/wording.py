@@ -1,0 +1,41 @@
+"""Lists and rankings as parts of a sentence."""
+
+from collections.abc import Iterable, Sequence
+from math import isclose
+
+_LEADERS = 3
+_TIE = 1e-9
+
+
+def series(items: Sequence[str], most: int = 4) -> str:
+    """`a, b and c`, or `a, b and 5 more`."""
+    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most + 1 else items
+    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
+
+
+def leaders(ranked: Iterable[tuple[str, float]]) -> list[tuple[list[str], float]]:
+    """The first three and whatever is tied with them, grouped by value."""
+    groups: list[tuple[list[str], float]] = []
+    for count, (name, value) in enumerate(ranked):
+        if groups and isclose(value, groups[-1][1], rel_tol=_TIE):
+            groups[-1][0].append(name)
+        elif count < _LEADERS:
+            groups.append(([name], value))
+        else:
+            break
+    return groups
+
+
+def ranking(ranked: Iterable[tuple[str, float]], form: str = "{}") -> str:
+    """`a (0.9), then b and c (tied at 0.5)`, with digits enough that only ties look alike."""
+    groups = leaders(ranked)
+    for digits in range(2, 12):
+        texts = [f"{value:.{digits}g}" for _, value in groups]
+        if len(set(texts)) == len(texts):
+            break
+    parts = [
+        f"{series(names)} ({'tied at ' * (len(names) > 1)}{form.format(text)})"
+        for (names, _), text in zip(groups, texts, strict=True)
+    ]
+    has_tie = any(len(names) > 1 for names, _ in groups)
+    return ", then ".join(parts) if has_tie else series(parts)
