@@ -2,14 +2,23 @@
 
 import os
 import warnings
+from collections.abc import Mapping
+from typing import Any, Protocol
 
 from bnsens.errors import BnsensWarning
-from bnsens.formats.reading import read_network
+from bnsens.formats.reading import read_network, read_object
 from bnsens.network import Network
 
 
+class ForeignNetwork(Protocol):
+    """A Bayesian network of pgmpy or pyAgrum."""
+
+    @property
+    def nodes(self) -> Any: ...
+
+
 def load(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Mapping[str, Any] | ForeignNetwork,
     *,
     input_format: str | None = None,
     encoding: str | None = None,
@@ -17,11 +26,15 @@ def load(
 ) -> Network:
     """Read a network in any format, gzipped or not.
 
+    In place of a path it takes a network of pgmpy or pyAgrum, or a dictionary in the native format.
     Raises `InputError` or `LimitError`. Whatever had to be changed is a `BnsensWarning`.
     """
-    network = read_network(
-        os.fspath(path), input_format=input_format, encoding=encoding, normalize=normalize
-    )
+    if isinstance(path, str | os.PathLike):
+        network = read_network(
+            os.fspath(path), input_format=input_format, encoding=encoding, normalize=normalize
+        )
+    else:
+        network = read_object(path, normalize=normalize)
     for message in network.warnings:
         warnings.warn(message, BnsensWarning, stacklevel=2)
     return network

@@ -46,6 +46,15 @@ def read_network(
         return builder.build("network" if path == STDIN else stem, warn_of_tables)
 
 
+def read_object(model: object, *, normalize: bool = False) -> Network:
+    """A copy of a network of pgmpy or pyAgrum, or of a dictionary in the native format."""
+    from bnsens.formats.readers import objects
+
+    builder = Builder(None, normalize=normalize)
+    objects.read(model, builder)
+    return builder.build("network")
+
+
 def _read_as(name: str, text: str, builder: Builder) -> None:
     if name == "bif":
         from bnsens.formats.readers import bif

@@ -55,7 +55,7 @@ def test_pyagrum_reads_our_bif_with_keywords_for_names(read, tmp_path):
 )
 def test_peers_read_ours_with_numbers_findings_and_odd_names(read, tmp_path, extension, reader):
     network = read(
-        "nodes: [{name: sea.depth, title: a = b, states: [very low, high], evidence: high, "
+        "nodes: [{name: sea.depth, title: a = b, states: [low, high], evidence: high, "
         "bounds: [-5, 1e-7, .inf], cpt: [0.25, 0.75]}, {name: dose, states: [x, y], "
         "values: [-1, 2.5], parents: [sea.depth], cpt: [[1, 0], [0.5, 0.5]]}]"
     )

@@ -29,7 +29,7 @@ class Entry:
         self.states = tuple(states)
         self.kind = kind
         # The line of the table's heading once there is one, else of the declaration.
-        self.line = line
+        self.line = line or None
         self.parents: tuple[str, ...] = ()
         self.recipe: Recipe | None = None
         self.is_defined = False
@@ -93,7 +93,7 @@ class Builder:
             raise InputError(f"a table is for the unknown node {quote(name)}. {advice}", line=line)
         if entry.is_defined:
             raise entry.error("its table is repeated. Remove one of the two.", line)
-        entry.parents, entry.recipe, entry.line = tuple(parents), recipe, line
+        entry.parents, entry.recipe, entry.line = tuple(parents), recipe, line or None
         entry.is_defined = True
 
     def settle(

@@ -17,18 +17,18 @@ def read(text: str, builder: Builder, expected: str) -> None:
     if expected == "yaml" or (expected == "braces" and re.match(r"\s*(?:#|\{\s*[a-z#])", text)):
         from bnsens.formats.syntax.yaml_tree import parse_yaml
 
-        _read_tree(parse_yaml(text), builder, expected, "YAML")
+        read_tree(parse_yaml(text), builder, expected, "YAML")
         return
     from bnsens.formats.syntax.json_tree import parse_json
 
     try:
-        _read_tree(parse_json(text), builder, expected, "JSON")
+        read_tree(parse_json(text), builder, expected, "JSON")
     except SpellingLostError:
         builder.entries.clear()
-        _read_tree(parse_json(text, keep_spelling=True), builder, expected, "JSON")
+        read_tree(parse_json(text, keep_spelling=True), builder, expected, "JSON")
 
 
-def _read_tree(tree: Any, builder: Builder, expected: str, syntax: str) -> None:
+def read_tree(tree: Any, builder: Builder, expected: str, syntax: str) -> None:
     if isinstance(tree, list):
         nodes, tree = tree, Fields(1)
         tree["nodes"] = nodes

@@ -27,7 +27,7 @@ class SpellingLostError(Exception):
 
 
 class Fields(dict[str, Any]):
-    """A mapping that knows its line and, in YAML, those of its keys."""
+    """A mapping that knows its line and, in YAML, those of its keys. Data from memory has 0."""
 
     def __init__(self, line: int) -> None:
         super().__init__()
@@ -43,7 +43,7 @@ class Fields(dict[str, Any]):
 
     def error(self, problem: str, key: str = "") -> InputError:
         about = f"{self.about}: " if self.about else ""
-        return InputError(about + problem, line=self.key_lines.get(key, self.line))
+        return InputError(about + problem, line=self.key_lines.get(key, self.line) or None)
 
     def allow_only(self, keys: Collection[str]) -> None:
         for key in self:
