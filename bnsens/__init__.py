@@ -31,6 +31,8 @@ __all__ = [
     "query",
     "save",
     "simplify",
+    "tornado",
+    "tune",
 ]
 
 if TYPE_CHECKING:
@@ -42,6 +44,8 @@ if TYPE_CHECKING:
     from bnsens.analyses.findings import findings
     from bnsens.analyses.impact import impact
     from bnsens.analyses.query import query
+    from bnsens.analyses.tornado import tornado
+    from bnsens.analyses.tune import tune
     from bnsens.formats.public import load, save
     from bnsens.network import Network
     from bnsens.result import Result
@@ -65,6 +69,8 @@ else:
         "query": "bnsens.analyses.query",
         "save": "bnsens.formats.public",
         "simplify": "bnsens.workflows.simplify",
+        "tornado": "bnsens.analyses.tornado",
+        "tune": "bnsens.analyses.tune",
     }
 
     def __getattr__(name: str) -> object:

@@ -6,7 +6,7 @@ changing fastest, and one column per state of the node.
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import prod
 from types import MappingProxyType
@@ -123,6 +123,13 @@ class Network:
         """The named nodes and their ancestors, in file order."""
         found = graph.reachable(self.parents, names)
         return [name for name in self.nodes if name in found]
+
+    def with_tables(self, tables: Mapping[str, Array]) -> "Network":
+        changed = {
+            name: self.nodes[name]._replace(table=table, rescaling=None, from_gate=False)
+            for name, table in tables.items()
+        }
+        return replace(self, nodes={**self.nodes, **changed})
 
     def lacking_tables(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if self.nodes[name].table is None]

@@ -26,6 +26,25 @@ class Span(NamedTuple):
     is_directed: bool = False
 
 
+class Curve(NamedTuple):
+    """How a state's probability, and its rival's, depend on one entry: as ratios of two lines."""
+
+    own_zero: float
+    own_one: float
+    rival_zero: float
+    rival_one: float
+    total_zero: float
+    total_one: float
+
+    def at(self, value: float) -> tuple[float, float]:
+        """Both probabilities, for a value strictly between 0 and 1."""
+        own, rival, total = (
+            zero * (1 - value) + one * value
+            for zero, one in zip(self[::2], self[1::2], strict=True)
+        )
+        return own / total, rival / total
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """Rows, most important first, and a summary.
@@ -52,7 +71,11 @@ class Result:
     # The columns that a table for people shows, if not all. `entry` joins node, row and state.
     brief: tuple[str, ...] = ()
     span: Span | None = None
+    # How many rows a terminal shows unless it is told.
+    usual_rows: int | None = None
     shows_titles: bool = False
+    # For `tune`, the curve of the row at a place.
+    curve: Callable[[int], Curve] | None = None
     # The one of the warnings that is about the rows, and that the notes spell out.
     caution: str | None = None
 

@@ -3,6 +3,8 @@
 from bnsens.errors import InputError
 from bnsens.names import quote
 
+DEFAULT_RELATIVE = 0.1
+
 
 def parse_fraction(typed: float | str) -> float:
     text = str(typed).strip()
@@ -18,6 +20,11 @@ def check_fraction(option: str, value: float | None) -> None:
     if value is not None and not 0 <= value <= 1:
         hint = f", or write {value:g}%" if 1 < value <= 100 and option.startswith("--") else ""
         raise InputError(f"{option} is {value:g}. Give a value from 0 to 1{hint}.")
+
+
+def read_fraction(option: str, typed: float | str) -> float:
+    check_fraction(option, value := parse_fraction(typed))
+    return value
 
 
 def percent(share: float) -> str:

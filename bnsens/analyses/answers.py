@@ -11,6 +11,9 @@ from bnsens.evidence import Evidence
 from bnsens.measures.posteriors import Answer
 from bnsens.names import listing
 
+# With more rows than this, the sentence that answers the question scrolls off a screen.
+USUAL_ROWS = 20
+
 
 def evidence_summary(evidence: Evidence, log_probability: float) -> dict[str, Any]:
     """The probability rounds to 0 where only its logarithm fits in floating point."""

@@ -17,6 +17,8 @@ _TASKS = {
     "Get an answer, and see how far to trust it": {
         "query": "bnsens.cli.commands.query",
         "findings": "bnsens.cli.commands.findings",
+        "tornado": "bnsens.cli.commands.tornado",
+        "tune": "bnsens.cli.commands.tune",
     },
     "Find what matters in the tables": {
         "diameter": "bnsens.cli.commands.diameter",

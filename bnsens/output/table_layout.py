@@ -27,6 +27,9 @@ _EXPLANATIONS = (
 )
 # Marks where a piece may part if no line can hold it. It has no width, and no shown name has one.
 _JOINT = "\0"
+# Likewise marks a piece that is indented if it starts a line.
+_HANGING = "\1"
+_INDENT = "  "
 
 
 @dataclass(eq=False)
@@ -127,8 +130,9 @@ def wrap(pieces: Iterable[str], width: int) -> list[str]:
     lines: list[str] = []
     for piece in pieces:
         if lines and cell_len(f"{lines[-1]} {piece}") <= width:
-            lines[-1] += f" {piece}"
+            lines[-1] += f" {piece.removeprefix(_HANGING)}"
         else:
+            piece = piece.replace(_HANGING, _INDENT if cell_len(_INDENT + piece) <= width else "")
             lines += [piece] if cell_len(piece) <= width else piece.split(_JOINT)
     return [line.replace(_JOINT, "") for line in lines]
 
@@ -148,7 +152,8 @@ def _arrangements(
 
 def _pieces(column: str, value: Any) -> list[str]:
     if isinstance(value, Entry):
-        return value.pieces(_JOINT)
+        first, *rest = value.pieces(_JOINT)
+        return [first, *(_HANGING + piece for piece in rest)]
     if isinstance(value, dict | list):
         items = [visible(item) for item in value]
         if isinstance(value, dict):

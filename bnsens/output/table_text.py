@@ -48,6 +48,7 @@ def _lines(result: Result, screen: Screen, top: int | None) -> Iterator[Text]:
     total = len(result.records)
     is_check = result.command == "check"
     most = _SHORTENED if top is None and total > _LONG and not is_check else top
+    most = result.usual_rows if top is None and result.usual_rows is not None else most
     shown = replace(result, records=result.records[:most])
     if is_check:
         yield from _findings(shown, screen, show_all=top is not None)
@@ -60,7 +61,7 @@ def _lines(result: Result, screen: Screen, top: int | None) -> Iterator[Text]:
         if shown.records:
             yield from _table(shown.for_people(), screen)
             yield Text()
-        elif not total and not result.notes:
+        elif not total and not result.notes and not result.lead:
             yield Text("Nothing to show.")
     if len(shown.records) < total:
         count = f"{len(shown.records):,} of {total:,}"

@@ -1,0 +1,124 @@
+"""What is the smallest change that gives another answer?"""
+
+from functools import partial
+
+from bnsens.analyses.answers import (
+    USUAL_ROWS,
+    answer_sentence,
+    answer_summary,
+    gate_notes,
+    within_memory,
+)
+from bnsens.analyses.entries import RankedEntries, tables_to_vary
+from bnsens.analyses.shared import Nodes
+from bnsens.digits import probability_text
+from bnsens.errors import InputError
+from bnsens.evidence import TypedFindings
+from bnsens.inference.potentials import ANSWER
+from bnsens.limits import DEFAULT_MEMORY
+from bnsens.measures.distance import first_largest
+from bnsens.measures.entry_lines import entry_lines
+from bnsens.measures.one_way import flipping, moved, reaching
+from bnsens.measures.posteriors import Answer, answer_with, plan_for
+from bnsens.names import quote
+from bnsens.network import Network
+from bnsens.question import read_question
+from bnsens.result import Curve, Record, Result
+from bnsens.typed_numbers import read_fraction
+
+_NUMBERS = ("value", "new_value", "log_odds")
+
+
+def tune(
+    network: Network,
+    target: str,
+    *,
+    evidence: TypedFindings = None,
+    likelihood: TypedFindings = None,
+    saved_evidence: bool = False,
+    reach: float | str | None = None,
+    flip: bool = False,
+    nodes: Nodes = None,
+    max_memory: int = DEFAULT_MEMORY,
+) -> Result:
+    """Each entry that alone can bring the answer to `reach`, smallest change first.
+
+    With `flip` the goal is that another state ties with the most probable one. `nodes` keeps only
+    their tables. `new_network` has the first change made, if there is one.
+    """
+    if flip == (reach is not None):
+        raise InputError("tune needs one goal. Give either --reach P or --flip.")
+    goal = None if reach is None else read_fraction("--reach", reach)
+    question = read_question(network, target, evidence, likelihood, saved_evidence)
+    tables = tables_to_vary(question, nodes)
+    with within_memory():
+        plan = plan_for(question, max_memory, one_state=not flip)
+    answer = answer_with(plan, question, max_memory)
+    leader = first_largest(answer.distribution)
+    entries = RankedEntries(
+        network,
+        entry_lines(plan, answer.state, question.target if flip else ANSWER, tables),
+        partial(flipping, leader=leader) if goal is None else partial(reaching, goal=goal),
+        by="log_odds",
+        largest_first=False,
+    )
+
+    def rival(rank: int) -> Record:
+        return (question.states[int(entries.number("rival", rank))],) * flip
+
+    def curve(rank: int) -> Curve:
+        return Curve(*(entries.number(name, rank) for name in Curve._fields))
+
+    aim = {"most_probable": question.states[leader]} if flip else {"reach": goal}
+    subject = f"{question.target}={question.states[leader if flip else answer.state]}"
+    outcome = f"tie {subject} with a rival" if flip else f"bring {subject} to {goal:g}"
+    return Result(
+        "tune",
+        network,
+        ("node", "row", "state", *_NUMBERS, *("rival",) * flip),
+        entries.records(_NUMBERS, rival),
+        answer_summary(answer) | aim | {"solutions": len(entries)},
+        question.evidence.warnings,
+        _changed(network, entries) if len(entries) else None,
+        title=f"Single changes that {outcome}",
+        measure="log_odds",
+        guide="Each row alone does it. log_odds is its size: 0.69 doubles or halves the odds.",
+        notes=tuple(gate_notes(question.evidence, entries.nodes()))
+        if len(entries)
+        else (
+            f"No single entry{' of these tables' * bool(nodes)} can {outcome} while it stays between 0 and 1.",
+        ),
+        lead=(_lead(answer, entries, goal, leader),),
+        usual_rows=USUAL_ROWS,
+        brief=("entry", *_NUMBERS, *("rival",) * flip),
+        curve=curve,
+    )
+
+
+def _changed(network: Network, entries: RankedEntries) -> Network:
+    name, row, state = entries.place(0)
+    table = network.table(name).copy()
+    value, rest = (entries.number(column, 0) for column in ("new_value", "new_rest"))
+    table[row] = moved(table[row], state, value, rest)
+    return network.with_tables({name: table})
+
+
+def _lead(answer: Answer, entries: RankedEntries, goal: float | None, leader: int) -> str:
+    gap = 1.0 if goal is None else abs(goal - answer.probability)
+    now, states = answer_sentence(answer, gap if gap > 1e-12 else 1.0), answer.question.states
+    if goal is None and leader != answer.state:
+        now += f" The most probable state is {states[leader]}."
+    if not len(entries):
+        return now
+    if goal is None:
+        outcome = f"{quote(states[int(entries.number('rival', 0))])} as probable as {quote(states[leader])}"
+    else:
+        outcome = f"it {goal:g}"
+    if not entries.number("log_odds", 0):
+        return f"{now} No change is needed to make {outcome}."
+    old, new = (entries.number(column, 0) for column in ("value", "new_value"))
+    start, end = (probability_text(value, abs(new - old)) for value in (old, new))
+    return (
+        f"{now} The smallest change that makes {outcome} is {entries.entry(0)} from {start} to "
+        f"{end}{entries.tie_text()}."
+    )

@@ -1,0 +1,49 @@
+import click
+
+from bnsens.cli import options, question_options, status
+from bnsens.cli.question_options import Observed
+from bnsens.cli.reader import Reader
+from bnsens.cli.writer import Writer
+
+
+@click.command("tune")
+@options.network
+@question_options.question
+@options.fraction("--reach", "The probability that the answer should have.", metavar="P")
+@options.flag("--flip", "Find where another state ties with the most probable one.")
+@options.nodes("Change only this node's table.")
+@options.file("--save", help="Write the network with the first change made.")
+@options.memory
+@options.common
+def command(
+    path: str,
+    target: str,
+    observed: Observed,
+    reach: float | None,
+    flip: bool,
+    nodes: tuple[str, ...],
+    max_memory: int,
+    reader: Reader,
+    writer: Writer,
+) -> None:
+    """What is the smallest change that gives another answer?
+
+    Lists each entry that can do it alone, with the rest of its row kept in proportion, by the size
+    of the change in its log-odds. Give --reach or --flip.
+
+    \b
+    Example:
+      bnsens tune sample_networks/asia.bif --target lung=yes -e xray=yes -e dysp=yes --reach 0.8
+    """
+    from bnsens.analyses.tune import tune
+
+    writer.prepare(path)
+    network = reader.load(path)
+    result = tune(
+        network, target, **observed, reach=reach, flip=flip, nodes=nodes, max_memory=max_memory
+    )
+    writer.show(result)
+    if not result.records and not writer.shows_notes:
+        status.tell(result.notes[0])
+    if writer.save and result.new_network is None:
+        status.warn(f"there is no change to save, so {writer.save} was not written.")
