@@ -28,9 +28,8 @@ def state_index(node: Node, text: str) -> int:
     if found:
         advice = f"Type one of {listing(node.states[at] for at in found)} exactly."
         raise InputError(f"{quote(text)} fits several states of node {quote(node.name)}. {advice}")
-    raise InputError(
-        f"node {quote(node.name)} has no state {quote(text)}. {suggest(text, node.states)}"
-    )
+    advice = suggest(text, node.states) + " A number will do too." * bool(node.bounds)
+    raise InputError(f"node {quote(node.name)} has no state {quote(text)}. {advice}")
 
 
 def numbered_state(node: Node, text: str) -> int | None:

@@ -1,7 +1,7 @@
 """Cases from a CSV file or from Netica's case file: a header of nodes, then one case a row."""
 
 from collections.abc import Iterator, Sequence
-from itertools import compress
+from itertools import compress, dropwhile
 
 import numpy as np
 
@@ -83,32 +83,44 @@ class _Sheet:
                 raise InputError(error.message, line=line) from None
         table = np.fromiter(indices, np.intp, len(indices)).reshape(-1, len(columns))
         del indices
-        # Spreadsheets save a blank row so. It is a case only where empty cells mean "not observed".
-        if not any(column.has_empty_cell for column in columns):
-            self.skipped_lines = list(self._empty_rows)
-        elif places := list(self._empty_rows.values()):
+        places = self._places_of_empty_cases(len(table))
+        self.skipped_lines = list(self._empty_rows)[len(places) :]
+        if places:
             table = np.insert(table, places, NOT_OBSERVED, axis=0)
         return Cases(len(table), dict(zip(self.header.nodes.values(), table.T.copy(), strict=True)))
 
+    def _places_of_empty_cases(self, count: int) -> list[int]:
+        """A row of empty cells is a case only in a file that writes "not observed" so.
+
+        Elsewhere it is a spreadsheet's blank row, as is a run of them at the end.
+        """
+        if not any(column.has_empty_cell for column in self.columns.values()):
+            return []
+        places = list(self._empty_rows.values())
+        return places if places.count(count) < 2 else places[: places.index(count)]
+
     def _cases(self, text: str) -> Iterator[Row]:
-        header, count = self.header, 0
-        headings, last = folded(header.cells), max(self.columns)
-        least = named_width(headings)
-        for line, cells in split_rows(text, header.delimiter):
-            if line <= header.line:
-                continue
-            if not cells[0].strip() and is_blank(cells):
-                if len(cells) > last and (len(cells) > 1 or len(headings) == 1):
-                    self._empty_rows[line] = count
-                continue
-            if cells[0].startswith(("#", "/")) and self._is_comment(cells):
-                continue
-            # Files that were joined repeat their header.
-            if cells[0].strip().casefold() == headings[0] and self._is_header(cells):
-                continue
+        header, count, last = self.header, 0, max(self.columns)
+        least, width = named_width(header.cells), len(header.cells)
+        heading = header.cells[0].strip().casefold()
+        # A row that begins with a state is a case, which spares most rows the other tests.
+        states = self.columns[0].node.states if 0 in self.columns else ()
+        openings = {state for state in states if state.strip().casefold() not in ("", heading)}
+        rows = split_rows(text, header.delimiter)
+        for line, cells in dropwhile(lambda row: row[0] <= header.line, rows):
+            if (first := cells[0]) not in openings:
+                if not first.strip() and is_blank(cells):
+                    if len(cells) > last and (len(cells) > 1 or width == 1):
+                        self._empty_rows[line] = count
+                    continue
+                if first.startswith(("#", "/")) and self._is_comment(cells):
+                    continue
+                # Files that were joined repeat their header.
+                if first.strip().casefold() == heading and self._is_header(cells):
+                    continue
             if header.has_row_names:
                 del cells[0]
-            if not least <= len(cells) <= len(headings) and not fits(cells, header.cells):
+            if not least <= len(cells) <= width and not fits(cells, header.cells):
                 raise self._wrong_width(cells, line)
             count += 1
             yield line, cells

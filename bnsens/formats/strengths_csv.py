@@ -9,7 +9,7 @@ from bnsens.formats.syntax.csv_rows import Row
 from bnsens.formats.syntax.numbers import parse_number
 from bnsens.formats.syntax.source import display_name, read_text
 from bnsens.graph import Edge
-from bnsens.names import quote, resolve
+from bnsens.names import counted, quote, resolve
 from bnsens.network import Network
 
 _HEADERS = (("parent", "child", "strength"), ("from", "to", "strength"))
@@ -48,8 +48,8 @@ def _records(text: str) -> Iterator[Row]:
         is_split = len(cells) > len(header) and all(map(str.isdigit, cells[columns[2] :][:2]))
         if len(cells) <= max(columns) or is_split or any(cell.strip() for cell in cells[named:]):
             raise InputError(
-                f"this row has {len(cells)} cells, and the header {named}. Give a parent, a child "
-                "and a strength; quote a number that has a decimal comma.",
+                f"this row has {counted(len(cells), 'cell')}, and the header {named}. Give a "
+                "parent, a child and a strength; quote a number that has a decimal comma.",
                 line=line,
             )
         yield line, [cells[at] for at in columns]

@@ -7,7 +7,7 @@ import pytest
 from bnsens import InputError
 from bnsens.formats.cases import read_cases
 from bnsens.node import Drawing, Node
-from bnsens.states import interval_index
+from bnsens.states import interval_index, state_index
 from tests.support import network_of
 
 NETWORK = network_of(
@@ -64,6 +64,21 @@ def test_a_row_of_empty_cells_is_a_case_where_empty_cells_mean_not_observed(case
     states, (warning,) = cases("rain,depth\nyes,*\n,\nno,1\n")
     assert states == {"rain": [0, 1], "depth": [-1, 0]}
     assert warning.startswith(":3: skipped 1 row of empty cells.")
+    states, (warning,) = cases("rain,depth\nyes,\n,\n,\n")
+    assert (states["rain"], warning[:18]) == ([0], ":3: skipped 2 rows")
+
+
+@pytest.mark.parametrize("number", ["1,200.5", "1.200,5", "1\xa0200,5", "1,2e3", "5"])
+def test_numbers_as_spreadsheets_show_them(cases, number):
+    assert cases(f"depth;rain\n{number};no")[0]["depth"] == [2]
+
+
+@pytest.mark.parametrize("bounds", [(0, 1, 1, 3), (3, 2, 2, 0), (-np.inf, 0, 2, np.inf)])
+def test_measurements_fall_where_a_single_finding_would(tmp_path, bounds):
+    node, texts = Node("x", ("a", "b", "c"), bounds=bounds), [str(n / 2) for n in range(7)]
+    (tmp_path / "x.csv").write_text("\n".join(["x", *texts]))
+    found, _ = read_cases(str(tmp_path / "x.csv"), network_of(node))
+    assert found.states["x"].tolist() == [state_index(node, text) for text in texts]
 
 
 @pytest.mark.parametrize(
