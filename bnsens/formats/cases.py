@@ -8,6 +8,7 @@ import numpy as np
 from bnsens.cases import NOT_OBSERVED, Cases
 from bnsens.errors import InputError, locate
 from bnsens.formats.catalog import unpacked_extension
+from bnsens.formats.readers import case_fast
 from bnsens.formats.readers.case_header import Header, find_header, fits, is_comment
 from bnsens.formats.readers.case_values import Column, uncertain
 from bnsens.formats.reading import errors_in
@@ -23,7 +24,7 @@ from bnsens.formats.syntax.csv_rows import (
 from bnsens.formats.syntax.scanner import SLASH_COMMENT, Scanner
 from bnsens.formats.syntax.source import display_name, read_text
 from bnsens.names import counted, listing
-from bnsens.network import Network
+from bnsens.network import Indices, Network
 
 _NETICA_COLUMNS = ("idnum", "numcases")
 
@@ -41,17 +42,20 @@ def read_cases(path: str, network: Network, encoding: str | None = None) -> tupl
         if ignored := _other_columns(header):
             warning = f"columns that are no node were ignored: {listing(ignored)}."
             warnings.append(locate(warning, file, header.line))
-        sheet = _Sheet(header, network, is_netica)
-        cases = sheet.read(text)
-        if skipped := sheet.skipped_lines:
-            warning = (
-                f"skipped {counted(len(skipped), 'row')} of empty cells. "
-                "For a case with nothing observed, write * in a cell."
-            )
-            warnings.append(locate(warning, file, skipped[0]))
-        if not cases.count:
+        table = case_fast.read(text, header, _columns(header, network, is_netica))
+        if table is None:
+            sheet = _Sheet(header, _columns(header, network, is_netica))
+            table = sheet.read(text)
+            if skipped := sheet.skipped_lines:
+                warning = (
+                    f"skipped {counted(len(skipped), 'row')} of empty cells. "
+                    "For a case with nothing observed, write * in a cell."
+                )
+                warnings.append(locate(warning, file, skipped[0]))
+        if not table.size:
             raise InputError("there are no rows under the header. Add one for each case.")
-    return cases, warnings
+    states = dict(zip(header.nodes.values(), table, strict=True))
+    return Cases(table.shape[1], states), warnings
 
 
 def _other_columns(header: Header) -> list[str]:
@@ -59,20 +63,25 @@ def _other_columns(header: Header) -> list[str]:
     return [name for name in others if name and name.lower() not in _NETICA_COLUMNS]
 
 
+def _columns(header: Header, network: Network, is_netica: bool) -> dict[int, Column]:
+    return {
+        at: Column(network.nodes[name], at + 1 + header.has_row_names, header.delimiter, is_netica)
+        for at, name in header.nodes.items()
+    }
+
+
 class _Sheet:
-    def __init__(self, header: Header, network: Network, is_netica: bool) -> None:
+    """The general reader, which takes the rows one by one."""
+
+    def __init__(self, header: Header, columns: dict[int, Column]) -> None:
         self.header = header
-        self.columns = {
-            at: Column(
-                network.nodes[name], at + 1 + header.has_row_names, header.delimiter, is_netica
-            )
-            for at, name in header.nodes.items()
-        }
+        self.columns = columns
         self.skipped_lines: list[int] = []
         # For each row of empty cells, by its line, the number of cases before it.
         self._empty_rows: dict[int, int] = {}
 
-    def read(self, text: str) -> Cases:
+    def read(self, text: str) -> Indices:
+        """A row of state indices for each of the columns."""
         columns = list(self.columns.values())
         is_node = [at in self.columns for at in range(max(self.columns) + 1)]
         indices: list[int] = []
@@ -87,7 +96,7 @@ class _Sheet:
         self.skipped_lines = list(self._empty_rows)[len(places) :]
         if places:
             table = np.insert(table, places, NOT_OBSERVED, axis=0)
-        return Cases(len(table), dict(zip(self.header.nodes.values(), table.T.copy(), strict=True)))
+        return table.T.copy()
 
     def _places_of_empty_cases(self, count: int) -> list[int]:
         """A row of empty cells is a case only in a file that writes "not observed" so.

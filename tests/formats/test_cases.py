@@ -1,4 +1,5 @@
 import gzip
+import random
 from itertools import pairwise
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 
 from bnsens import InputError
 from bnsens.formats.cases import read_cases
+from bnsens.formats.readers import case_fast
 from bnsens.node import Drawing, Node
 from bnsens.states import interval_index, state_index
 from tests.support import network_of
@@ -138,3 +140,51 @@ def test_the_search_for_an_interval_against_trying_each(seed):
             or [span for span in spans if number == span[1]]
         )
         assert ([] if at is None else [spans[at]]) == fitting[:1]
+
+
+def test_the_shortcut_changes_nothing(cases, monkeypatch):
+    rng, shortcut, taken = random.Random(0), case_fast.read, []
+    usual = {
+        "id": ["7", '"é"', "#1"],
+        "rain": ["yes", '"no"', " NO", "*"],
+        "depth": ["1.23456789012", "1.23456789013e3", "high", ""],
+        "region": ["EU", "NA", "?"],
+    }
+    odd = [
+        "",
+        " ",
+        '"',
+        'a"b',
+        '"a,b"',
+        '"a\nb"',
+        "# c",
+        "//",
+        "rain",
+        "x y",
+        ",",
+        "\n",
+        '""',
+        "\t",
+    ]
+
+    def outcome(text, read):
+        monkeypatch.setattr(case_fast, "read", read)
+        try:
+            return cases(text)
+        except InputError as error:
+            return str(error)
+
+    def counting(*arguments):
+        taken.append((table := shortcut(*arguments)) is not None)
+        return table
+
+    monkeypatch.setattr(case_fast, "_BLOCK", 25)
+    for _ in range(600):
+        header = rng.sample(list(usual), rng.randint(1, 4))
+        rows = [
+            [rng.choice(usual[name] if rng.random() > 0.06 else odd) for name in header]
+            for _ in range(5)
+        ]
+        text = "\n".join(map(rng.choice(",;\t ").join, [header, *rows])) + "\n" * rng.randint(0, 2)
+        assert outcome(text, counting) == outcome(text, lambda *_: None), text
+    assert sum(taken) > 150

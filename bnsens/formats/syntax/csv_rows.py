@@ -20,19 +20,16 @@ def split_rows(text: str, delimiter: str) -> Iterator[Row]:
     """Each line's cells, without empty lines. `SPACES` stands for any run of spaces and tabs."""
     has_ended = False
 
-    def blocks() -> Iterator[Iterable[str]]:
+    def lines_by_block() -> Iterator[Iterable[str]]:
         nonlocal has_ended
-        start = 0
-        while start < len(text):
-            stop = text.find("\n", start + _BLOCK) + 1 or len(text)
-            block, start = text[start:stop], stop
+        for block in blocks(text, _BLOCK):
             if delimiter == SPACES:
                 yield map(str.strip, block.replace("\t", " ").removesuffix("\n").split("\n"))
             else:
                 yield io.StringIO(block)
         has_ended = True
 
-    lines, line = chain.from_iterable(blocks()), 1
+    lines, line = chain.from_iterable(lines_by_block()), 1
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
@@ -43,6 +40,14 @@ def split_rows(text: str, delimiter: str) -> Iterator[Row]:
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"the CSV is broken: {error}. Check the quotes.", line=line) from None
+
+
+def blocks(text: str, size: int, start: int = 0) -> Iterator[str]:
+    """Runs of whole lines, each of about `size` characters."""
+    while start < len(text):
+        stop = text.find("\n", start + size) + 1 or len(text)
+        yield text[start:stop]
+        start = stop
 
 
 def is_blank(cells: Sequence[str]) -> bool:
