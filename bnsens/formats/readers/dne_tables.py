@@ -94,7 +94,7 @@ def _refuse_undefined(cells: list[str], span: Span, shape: Shape) -> None:
             fits = len(cells) % shape.rows == 0
             row = shape.row_name(at // (len(cells) // shape.rows)) if fits else "a row"
             raise shape.error(
-                f"its table is incomplete: {row} holds {quote(cell)}. Fill it in in Netica.",
+                f"its table is incomplete: {row} holds {quote(cell)}. Complete it in Netica.",
                 line_of_number(span.text, span.line, at),
             )
 
