@@ -93,7 +93,8 @@ def test_numbers_in_a_function_pick_their_interval_or_value(read):
 
 
 def test_a_disconnected_link_is_a_draft_root(read):
-    link = "param Link { kind = DISCONNECTED; discrete = FALSE; levels = (0, 1, 2); };"
+    link = "param Link { kind = DISCONNECTED; discrete = FALSE; levels = (0, 1, 2); %s };"
+    link %= "parents = (Gone); probs = (1, 0, 0, 1);"
     network = read(dne(link, "node C { states = (x, y); parents = (Link); functable = (y, x); };"))
     assert model(network)["Link"] == (("0 to 1", "1 to 2"), (), None)
     assert "disconnected links were read as roots: 'Link'" in network.warnings[0]

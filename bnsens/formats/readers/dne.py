@@ -101,10 +101,12 @@ def _node(block: Block, kind: str, builder: Builder) -> None:
     attach_numbers(entry, block.words("levels"), builder)
     _read_finding(block, entry, builder)
     if kind == "disconnected":
+        # Its table, if it has one, is only a copy of what its former node once had.
+        entry.parents = ()
         builder.warn_of_node(
             "disconnected links were read as roots: {}. Reconnect them in Netica.", entry
         )
-    if entry.kind == "chance":
+    elif entry.kind == "chance":
         entry.recipe = _recipe(block, entry, builder)
 
 
