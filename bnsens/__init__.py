@@ -29,6 +29,7 @@ __all__ = [
     "impact",
     "load",
     "query",
+    "robustness",
     "save",
     "simplify",
     "tornado",
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
     from bnsens.analyses.findings import findings
     from bnsens.analyses.impact import impact
     from bnsens.analyses.query import query
+    from bnsens.analyses.robustness import robustness
     from bnsens.analyses.tornado import tornado
     from bnsens.analyses.tune import tune
     from bnsens.formats.public import load, save
@@ -67,6 +69,7 @@ else:
         "impact": "bnsens.analyses.impact",
         "load": "bnsens.formats.public",
         "query": "bnsens.analyses.query",
+        "robustness": "bnsens.analyses.robustness",
         "save": "bnsens.formats.public",
         "simplify": "bnsens.workflows.simplify",
         "tornado": "bnsens.analyses.tornado",

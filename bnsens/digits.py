@@ -1,10 +1,10 @@
 """Probabilities for people: with enough digits to tell them from 0, from 1 and from each other."""
 
-from math import floor, log10
 from typing import Literal
 
+Rounding = Literal["down", "up"]
+
 _MOST_DIGITS = 12
-_ROUNDINGS = {"nearest": "ROUND_HALF_EVEN", "down": "ROUND_FLOOR", "up": "ROUND_CEILING"}
 
 
 def probability_text(
@@ -12,7 +12,7 @@ def probability_text(
     gap: float = 1.0,
     *,
     places: int = 3,
-    rounding: Literal["nearest", "down", "up"] = "nearest",
+    rounding: Rounding | None = None,
 ) -> str:
     """At least `places` decimals and three digits, and two digits of a difference of `gap`."""
     if value in (0, 1):
@@ -20,11 +20,17 @@ def probability_text(
     first = _power(value)
     last = min(-places, first - 2, _power(gap or 1) - 1, _power(1 - value) - 1)
     last = max(last, first + 1 - _MOST_DIGITS)
-    if rounding != "nearest":
-        from decimal import Decimal
-
-        value = float(Decimal(value).quantize(Decimal(1).scaleb(last), _ROUNDINGS[rounding]))
+    if rounding:
+        value = rounded(value, first - last + 1, rounding)
     return f"{value:.{first - last}e}" if first < -4 else f"{value:.{-last}f}"
+
+
+def rounded(value: float, digits: int, rounding: Rounding) -> float:
+    """To so many significant digits, and still a bound."""
+    from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+    way = ROUND_CEILING if rounding == "up" else ROUND_FLOOR
+    return float(Context(digits, way).create_decimal(repr(value)))
 
 
 def cell_text(value: float, gap: float = 1.0) -> str:
@@ -35,4 +41,4 @@ def cell_text(value: float, gap: float = 1.0) -> str:
 
 
 def _power(value: float) -> int:
-    return floor(log10(abs(value)) + 1e-9)
+    return int(f"{value:.11e}".partition("e")[2])

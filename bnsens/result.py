@@ -60,6 +60,9 @@ class Result:
     warnings: tuple[str, ...] = ()
     # What `simplify` or a merge made of the network.
     new_network: "Network | None" = None
+    # The networks that give the ends of the range that `robustness` reached.
+    low_network: "Network | None" = field(default=None, kw_only=True)
+    high_network: "Network | None" = field(default=None, kw_only=True)
     title: str = ""
     # The column that gets a bar, and one line on how to read the rows.
     measure: str | None = None

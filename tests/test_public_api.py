@@ -8,7 +8,17 @@ def test_the_released_names():
     assert bnsens.__all__ == [
         *("BnsensError", "BnsensWarning", "InputError", "LimitError", "Network", "Result"),
         *("amalgamate", "asymmetry", "diameter", "diff", "edge_strength", "elicit", "ewi"),
-        *("findings", "impact", "load", "query", "save", "simplify", "tornado", "tune"),
+        *(
+            "findings",
+            "impact",
+            "load",
+            "query",
+            "robustness",
+            "save",
+            "simplify",
+            "tornado",
+            "tune",
+        ),
     ]
     assert all(getattr(bnsens, name).__doc__ for name in bnsens.__all__)
 

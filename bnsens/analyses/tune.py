@@ -72,6 +72,8 @@ def tune(
     aim = {"most_probable": question.states[leader]} if flip else {"reach": goal}
     subject = f"{question.target}={question.states[leader if flip else answer.state]}"
     outcome = f"tie {subject} with a rival" if flip else f"bring {subject} to {goal:g}"
+    among = " of these tables" * bool(nodes)
+    none = f"No single entry{among} can {outcome} with a value between 0 and 1."
     return Result(
         "tune",
         network,
@@ -83,12 +85,7 @@ def tune(
         title=f"Single changes that {outcome}",
         measure="log_odds",
         guide="Each row alone does it. log_odds is its size: 0.69 doubles or halves the odds.",
-        notes=tuple(gate_notes(question.evidence, entries.nodes()))
-        if len(entries)
-        else (
-            f"No single entry{' of these tables' * bool(nodes)} can {outcome} while it stays between 0 and 1.",
-        ),
-        lead=(_lead(answer, entries, goal, leader),),
+        notes=tuple(gate_notes(question.evidence, entries.nodes())) if len(entries) else (none,),
         usual_rows=USUAL_ROWS,
         brief=("entry", *_NUMBERS, *("rival",) * flip),
         curve=curve,
@@ -111,7 +108,8 @@ def _lead(answer: Answer, entries: RankedEntries, goal: float | None, leader: in
     if not len(entries):
         return now
     if goal is None:
-        outcome = f"{quote(states[int(entries.number('rival', 0))])} as probable as {quote(states[leader])}"
+        rival = states[int(entries.number("rival", 0))]
+        outcome = f"{quote(rival)} as probable as {quote(states[leader])}"
     else:
         outcome = f"it {goal:g}"
     if not entries.number("log_odds", 0):

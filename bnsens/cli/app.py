@@ -19,6 +19,7 @@ _TASKS = {
         "findings": "bnsens.cli.commands.findings",
         "tornado": "bnsens.cli.commands.tornado",
         "tune": "bnsens.cli.commands.tune",
+        "robustness": "bnsens.cli.commands.robustness",
     },
     "Find what matters in the tables": {
         "diameter": "bnsens.cli.commands.diameter",

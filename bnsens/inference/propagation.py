@@ -92,6 +92,12 @@ class Propagation:
         rows: Array = self.total().conditional((), self._target, self.sizes).rows[0]
         return rows
 
+    def log_odds(self, state: int) -> float:
+        """Of one of the target's states. They are NaN if the evidence is impossible."""
+        logs = self.total().log_array(self._target, self.sizes).ravel()
+        with np.errstate(all="ignore"):
+            return float(logs[state] - np.logaddexp.reduce(np.delete(logs, state)))
+
     def visits(self, state: int = 0) -> Iterator[Visit]:
         """Each clique, after its parent. A visit is good until the next one is asked for.
 

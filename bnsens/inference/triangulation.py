@@ -12,7 +12,7 @@ _HOPELESS_CLIQUE = 200
 
 def triangulate(families: Iterable[Sequence[int]], sizes: Sequence[int]) -> list[set[int]]:
     """Each vertex's neighbours in a chordal graph that joins the members of every family."""
-    graph = _FillGraph(sizes)
+    graph = FillGraph(sizes)
     for family in families:
         for a, b in combinations(family, 2):
             graph.connect(a, b)
@@ -33,7 +33,7 @@ def triangulate(families: Iterable[Sequence[int]], sizes: Sequence[int]) -> list
     return chordal
 
 
-class _FillGraph:
+class FillGraph:
     """A graph that keeps each vertex's fill up to date, so that a hub is never recounted.
 
     The fill is the sum, over its pairs of neighbours with no edge, of the product of their sizes.

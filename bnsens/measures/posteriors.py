@@ -22,6 +22,8 @@ class Answer(NamedTuple):
     state: int
     # Of the evidence.
     log_probability: float
+    # Of the state, which still tell it from 0 or 1 where the probability does not.
+    log_odds: float
 
     @property
     def probability(self) -> float:
@@ -68,7 +70,7 @@ def answer_with(plan: Propagation, question: Question, max_memory: int) -> Answe
     log_probability = log_evidence(plan, question.evidence, max_memory)
     distribution = plan.marginal()
     state = first_largest(distribution) if question.state is None else question.state
-    return Answer(question, distribution, state, log_probability)
+    return Answer(question, distribution, state, log_probability, plan.log_odds(state))
 
 
 def plan_for(

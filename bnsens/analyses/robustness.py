@@ -1,0 +1,134 @@
+"""What if every table is a little wrong?"""
+
+from collections.abc import Iterator
+from typing import Any
+
+from bnsens.analyses.answers import (
+    USUAL_ROWS,
+    answer_sentence,
+    answer_summary,
+    gate_notes,
+    within_memory,
+)
+from bnsens.digits import probability_text
+from bnsens.error_sizes import ErrorSizes, TypedSizes, read_error_sizes
+from bnsens.evidence import TypedFindings
+from bnsens.limits import DEFAULT_MEMORY
+from bnsens.measures.ranges import Range, Ranges, Verdict
+from bnsens.network import Network
+from bnsens.question import read_question
+from bnsens.result import Result, Span
+from bnsens.typed_numbers import read_fraction
+
+_COLUMNS = ("node", "low", "high", "swing")
+
+
+def robustness(
+    network: Network,
+    target: str,
+    *,
+    evidence: TypedFindings = None,
+    likelihood: TypedFindings = None,
+    saved_evidence: bool = False,
+    relative: TypedSizes = None,
+    error: TypedSizes = None,
+    move_zeros: bool = False,
+    threshold: float | str | None = None,
+    max_memory: int = DEFAULT_MEMORY,
+) -> Result:
+    """The answer's range with each table wrong alone; in the summary, with all of them at once.
+
+    `relative` (10%) or `error` is a size for all tables, a mapping from nodes to sizes, or a list
+    of both. `low_network` and `high_network` give the reached values, and no allowed network
+    passes the guaranteed ones. `threshold` adds a verdict and its margin.
+    """
+    sizes = read_error_sizes(network, relative, error, move_zeros)
+    limit = None if threshold is None else read_fraction("--threshold", threshold)
+    question = read_question(network, target, evidence, likelihood, saved_evidence)
+    with within_memory():
+        ranges = Ranges(question, sizes, max_memory)
+    answer, guaranteed = ranges.answer, ranges.guaranteed
+    fixed = Range(answer.probability, answer.probability)
+    alone = {name: ranges.one_table.get(name, fixed) for name in network.nodes}
+    moving = [name for name, (low, high) in alone.items() if low < high]
+    summary: dict[str, Any] = answer_summary(answer) | {
+        sizes.common.rule: sizes.common.amount,
+        "reached_low": ranges.reached.low,
+        "reached_high": ranges.reached.high,
+        "guaranteed_low": guaranteed and guaranteed.low,
+        "guaranteed_high": guaranteed and guaranteed.high,
+    }
+    lead = [_sentence(ranges, sizes, limit)]
+    if limit is not None:
+        verdict = ranges.against(limit)
+        summary |= {"threshold": limit, **verdict._asdict()}
+        lead.append(" ".join(_verdict_sentences(ranges, sizes, limit, verdict)))
+    warnings = list(question.evidence.warnings)
+    if guaranteed is None:
+        warnings.append(f"the guaranteed range is missing: {ranges.refusal}")
+    return Result(
+        "robustness",
+        network,
+        _COLUMNS,
+        [(name, low, high, high - low) for name, (low, high) in alone.items()],
+        summary,
+        tuple(warnings),
+        title="The answer with one table wrong",
+        measure="swing",
+        guide="low and high are exact, for that table alone. 'tornado' shows single entries.",
+        notes=tuple(gate_notes(question.evidence, moving)),
+        lead=tuple(lead),
+        brief=_COLUMNS,
+        span=Span("low", "high", answer.probability),
+        usual_rows=min(USUAL_ROWS, len(moving)),
+        low_network=network.with_tables(ranges.low_tables),
+        high_network=network.with_tables(ranges.high_tables),
+    ).ranked_by("swing")
+
+
+def _sentence(ranges: Ranges, sizes: ErrorSizes, threshold: float | None) -> str:
+    answer, reached, guaranteed = ranges.answer, ranges.reached, ranges.guaranteed
+    gaps = [abs(end - answer.probability) for end in reached]
+    if threshold is not None:
+        gaps += [10 * abs(end - threshold) for end in (*reached, *(guaranteed or ()))]
+    gap = min(
+        (gap for gap in gaps if gap > 1e-9 * answer.probability * (1 - answer.probability)),
+        default=1.0,
+    )
+    low, high = (probability_text(end, gap) for end in reached)
+    opening = f"{answer_sentence(answer, gap)} If {sizes}, it"
+    if guaranteed is None:
+        return f"{opening} can be {low} to {high}. It may go further: there is no guarantee."
+    if guaranteed.low == guaranteed.high:
+        return f"{opening} stays exactly that."
+    return f"{opening} can be {low} to {high}, and never leaves {range_text(guaranteed, gap)}."
+
+
+def range_text(guaranteed: Range, gap: float) -> str:
+    """Rounded outward."""
+    low = probability_text(guaranteed.low, gap, rounding="down")
+    return f"{low} to {probability_text(guaranteed.high, gap, rounding='up')}"
+
+
+def _verdict_sentences(
+    ranges: Ranges, sizes: ErrorSizes, threshold: float, found: Verdict
+) -> Iterator[str]:
+    is_above = ranges.answer.probability >= threshold
+    side, other = ("above", "below") if is_above else ("below", "above")
+    yield {
+        "holds": f"Holds: it stays {side} {threshold:.12g}.",
+        "fails": f"Fails: it can go {other} {threshold:.12g}.",
+        "undecided": f"Undecided: no network was found that takes it {other} {threshold:.12g}, "
+        "but none is ruled out.",
+    }[found.verdict]
+    safe, failing = (
+        None if amount is None else sizes.with_common(amount).common for amount in found[1:]
+    )
+    if safe and safe.amount:
+        yield f"It is safe for errors up to {safe}."
+    if failing is None:
+        yield "No size of error was found at which it fails."
+    elif failing.amount:
+        yield f"It fails at {failing}."
+    else:
+        yield "It fails by the tables with a size of their own alone."

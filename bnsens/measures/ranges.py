@@ -1,0 +1,122 @@
+"""The three ranges of an answer when tables may be wrong, and its margin against a threshold."""
+
+from math import inf, nextafter
+from typing import NamedTuple
+
+import numpy as np
+
+from bnsens.digits import rounded
+from bnsens.error_sizes import ErrorSizes
+from bnsens.errors import LimitError
+from bnsens.measures.guarantee import Guarantee
+from bnsens.measures.margin import turning_point
+from bnsens.measures.posteriors import Answer, answer, answer_with, plan_for
+from bnsens.measures.reached import HIGH, LOW, Search
+from bnsens.measures.relevance import relevant_tables
+from bnsens.network import Array
+from bnsens.question import Question
+
+
+class Range(NamedTuple):
+    low: float
+    high: float
+
+
+class Verdict(NamedTuple):
+    verdict: str
+    safe_up_to: float | None
+    fails_at: float | None
+
+
+class Ranges:
+    """Each range lies within the next: `one_table`, `reached`, `guaranteed`."""
+
+    def __init__(self, question: Question, sizes: ErrorSizes, max_memory: int) -> None:
+        self._sizes = sizes
+        tables = relevant_tables(question)
+        plan = plan_for(question, max_memory, one_state=True)
+        self._guarantee: Guarantee | None = None
+        # Why there is no guarantee, if there is none.
+        self.refusal = ""
+        try:
+            self._guarantee = Guarantee(question, tables, max_memory)
+        except LimitError as refusal:
+            self.refusal = refusal.message
+        self.answer = answer_with(plan, question, max_memory)
+        self._search = search = Search(plan, self.answer, tables, sizes)
+        (lows, lowest), (highs, highest) = (search.one_table(sizes, side) for side in (LOW, HIGH))
+        self.one_table = {name: self._range(lows[name], highs[name]) for name in tables}
+        low, high = search.all_tables(sizes, LOW, lowest), search.all_tables(sizes, HIGH, highest)
+        self.reached = self._range(low.log_odds, high.log_odds)
+        # The tables that give its ends.
+        self.low_tables, self.high_tables = search.tables(low.rows), search.tables(high.rows)
+        self.guaranteed: Range | None = None
+        if self._guarantee:
+            start = np.array([high.log_odds, low.log_odds])
+            self.guaranteed = _outward(self._guarantee.bounds(self.answer, sizes, start))
+
+    def against(self, threshold: float) -> Verdict:
+        """An answer equal to the threshold counts as above it."""
+        side = LOW if self.answer.probability >= threshold else HIGH
+        with np.errstate(divide="ignore"):
+            limit = float(np.log(threshold) - np.log1p(-threshold)) * (-1 if side == LOW else 1)
+
+        def crosses(found: Range) -> bool:
+            return found.low < threshold if side == LOW else found.high > threshold
+
+        def proved(amount: float) -> float:
+            assert self._guarantee is not None
+            return self._guarantee.excess(self.answer, self._sizes.with_common(amount), side, limit)
+
+        def found(amount: float) -> float:
+            sizes = self._sizes.with_common(amount)
+            alone = self._search.one_table(sizes, side)[1]
+            best = self._search.all_tables(sizes, side, alone).log_odds
+            return 0.0 if best == limit else best - limit
+
+        holds = self.guaranteed is not None and not crosses(self.guaranteed)
+        fails = crosses(self.reached)
+        amount, safe_up_to = self._sizes.common.amount, None
+        if self._guarantee:
+            known = (amount, None) if holds else (None, amount)
+            safe_up_to = turning_point(proved, amount, *known)[0]
+        not_failing = safe_up_to if fails else max(amount, safe_up_to or 0.0)
+        guess = max(amount, safe_up_to or 0.0)
+        fails_at = turning_point(found, guess, not_failing, amount if fails else None)[1]
+        return Verdict(
+            "holds" if holds else "fails" if fails else "undecided", safe_up_to, fails_at
+        )
+
+    def _range(self, low: float, high: float) -> Range:
+        """From the log-odds of both sides. An end that has not moved is the answer itself."""
+        now, odds = self.answer.probability, self.answer.log_odds
+        return Range(
+            min(now, _probability(-low)) if low > -odds else now,
+            max(now, _probability(high)) if high > odds else now,
+        )
+
+
+def guaranteed_range(
+    question: Question, sizes: ErrorSizes, max_memory: int
+) -> tuple[Answer, Range]:
+    """Without the other two, which take longer."""
+    found = answer(question, max_memory)
+    guarantee = Guarantee(question, relevant_tables(question), max_memory)
+    return found, _outward(guarantee.bounds(found, sizes, np.array([1, -1]) * found.log_odds))
+
+
+def _probability(log_odds: float) -> float:
+    with np.errstate(under="ignore"):
+        return float(np.exp(-np.logaddexp(0, -log_odds)))
+
+
+def _outward(bounds: Array) -> Range:
+    """To the digits that are written, so that writing them cannot break the guarantee."""
+
+    def end(log_odds: float, way: int) -> float:
+        value = _probability(log_odds)
+        if abs(log_odds) < inf:
+            value = min(max(nextafter(nextafter(value, way * inf), way * inf), 0.0), 1.0)
+        return rounded(value, 12, "up" if way > 0 else "down")
+
+    return Range(end(-bounds[LOW], -1), end(bounds[HIGH], 1))
