@@ -7,7 +7,7 @@ from itertools import combinations
 from bnsens.errors import LimitError
 
 # A clique of this many nodes is beyond any memory, and finishing its tree would take hours.
-_HOPELESS_CLIQUE = 200
+_HOPELESS_CLIQUE = 64
 
 
 def triangulate(families: Iterable[Sequence[int]], sizes: Sequence[int]) -> list[set[int]]:
@@ -23,7 +23,7 @@ def triangulate(families: Iterable[Sequence[int]], sizes: Sequence[int]) -> list
         if fill != graph.fill[vertex]:
             continue
         neighbours = graph.neighbours[vertex]
-        if len(neighbours) > _HOPELESS_CLIQUE and sum(sizes[n] > 1 for n in neighbours) > 64:
+        if sum(sizes[neighbour] > 1 for neighbour in neighbours) > _HOPELESS_CLIQUE:
             raise LimitError("inference would need more than a million TiB of memory.")
         chordal[vertex] |= neighbours
         for neighbour in neighbours:
