@@ -27,6 +27,8 @@ class Finding(NamedTuple):
     weights: Array
     text: str
     is_saved: bool = False
+    # Whether it was given as one number per state, in their order.
+    is_likelihood: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -210,7 +212,7 @@ def _likelihood(node: Node, typed: Iterable[Any]) -> Finding:
     if not is_likelihood(numbers, len(node.states)):
         raise InputError(problem)
     weights = np.array(numbers) / max(1.0, *numbers)
-    return Finding(node.name, weights, f"{node.name}~{_numbers(numbers, ':')}")
+    return Finding(node.name, weights, f"{node.name}~{_numbers(numbers, ':')}", is_likelihood=True)
 
 
 def _numbers(numbers: Iterable[float], separator: str = ", ") -> str:

@@ -79,7 +79,7 @@ class Result:
     shows_titles: bool = False
     # For `tune`, the curve of the row at a place.
     curve: Callable[[int], Curve] | None = None
-    # The one of the warnings that is about the rows, and that the notes spell out.
+    # One of the warnings, that need not be repeated where the notes are shown.
     caution: str | None = None
 
     @cached_property

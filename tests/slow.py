@@ -83,6 +83,18 @@ def conditional(network, of, given):
     return [values / values.sum() for values in rows if values.sum() > 0]
 
 
+def answers(network, target, given):
+    """The target's distribution by state, for each combination of `given` that can occur."""
+    states = network.nodes[target].states
+    rows = joint(network, [*given, target]).reshape(-1, len(states))
+    cases = product(*(network.nodes[name].states for name in given))
+    return {
+        case: dict(zip(states, values / values.sum(), strict=True))
+        for case, values in zip(cases, rows, strict=True)
+        if values.any()
+    }
+
+
 def mutual_information(network, a, b):
     table = joint(network, [a, b])
     independent = np.outer(table.sum(axis=1), table.sum(axis=0))

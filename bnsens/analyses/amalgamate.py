@@ -67,6 +67,7 @@ def amalgamate(
     if not parents and not nodes:
         notes.append("There is nothing to merge: no node has children and three or more states.")
     if merged:
+        warnings += merged.losses()
         summary["merges"] = sum(network.sizes([p])[0] - len(merged.groups(p)) for p in parents)
         notes.append(f"The merged network has {counted(summary['merges'], 'state')} fewer.")
     result = Result(

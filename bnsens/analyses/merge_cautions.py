@@ -4,22 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bnsens.analyses.rare_events import Caution, Cautions, edge_caution
+from bnsens.analyses.rare_events import SMALL_DISTANCE, Caution, Cautions, edge_caution
 from bnsens.graph import Edge
 from bnsens.measures.coarsening import Coarsening
 from bnsens.measures.ratios import pair_factors
 from bnsens.network import Network
 from bnsens.result import Record
 
-# Nobody takes a merge for safe that moves a row further than this.
-_SMALL_ERROR = 0.05
-
 
 def cautions_of_pairs(network: Network, scored: Sequence[Record]) -> Cautions:
     """Among those rows of `amalgamate` whose row error is small."""
     close: dict[Edge, list[tuple[str, str]]] = {}
     for name, a, b, child, *_, row_error in scored:
-        if row_error <= _SMALL_ERROR:
+        if row_error <= SMALL_DISTANCE:
             close.setdefault((name, child), []).append((a, b))
     places, factors = [], [np.ones(0)]
     for (name, child), named in close.items():

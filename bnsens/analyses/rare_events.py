@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +13,11 @@ from bnsens.network import Array, Context, Network
 from bnsens.result import Result
 
 BY_A_LARGE_FACTOR = "by a factor of 2 or more"
+# Nobody takes a change for negligible that moves a row further than this.
+SMALL_DISTANCE = 0.05
 _MOST_IN_SUMMARY = 100
 _MOST_IN_NOTES = 5
+_MOST_IN_CONTEXT = 20
 
 
 class Caution(NamedTuple):
@@ -26,7 +30,7 @@ class Caution(NamedTuple):
     change: Change
 
     def __str__(self) -> str:
-        given = f" | {context_text(self.context)}" if self.context else ""
+        given = f" | {short_context(self.context)}" if self.context else ""
         return f"{self.cause} takes P({self.node}={self.state}{given}) {change_text(self.change)}"
 
     def entry(self) -> dict[str, Any]:
@@ -72,6 +76,13 @@ class Cautions(NamedTuple):
             caution=warning,
             notes=(*result.notes, *notes),
         )
+
+
+def short_context(context: Context) -> str:
+    """For a sentence. A case can have hundreds of findings, and the summary has them all."""
+    text = context_text(dict(islice(context.items(), _MOST_IN_CONTEXT)))
+    more = len(context) - _MOST_IN_CONTEXT
+    return f"{text} and {more:,} more" if more > 0 else text
 
 
 def change_text(change: Change) -> str:

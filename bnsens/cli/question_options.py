@@ -53,6 +53,16 @@ question = options.all_of(options.target(with_state=True), evidence)
 
 cases = options.file("--cases", help="A CSV or Netica .cas file with one case a row.")
 
+given = options.all_of(
+    _repeatable(
+        "--given",
+        metavar="NODE",
+        help="An input that will be observed. The target's worst shift over all combinations of "
+        "the inputs is found exactly. Repeatable.",
+    ),
+    options.flag("--given-roots", "Take the roots among the target's ancestors as inputs."),
+)
+
 sizes = options.all_of(
     _repeatable(
         "--relative",

@@ -100,7 +100,7 @@ class Writer(NamedTuple):
         if result.new_network and self.save:
             status.warn(*self.store(result.new_network))
         is_read = self._write_rows(result)
-        if result.caution and is_read and not (self.shows_notes and sys.stdout.isatty()):
+        if result.caution and is_read and not self.shows_notes:
             status.warn(result.caution)
 
     def _write_rows(self, result: "Result") -> bool:

@@ -5,26 +5,39 @@ child's. Removing an edge averages over all of the parent's states. Averages are
 rows, so the order of the steps does not matter.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from math import prod
 
 import numpy as np
 
-from bnsens.measures.distance import blocks, distance, settled
-from bnsens.network import Array, Network
-from bnsens.node import Elicited
+from bnsens.measures.distance import TIE, blocks, distance, settled
+from bnsens.measures.merged_nodes import with_merged_states
+from bnsens.measures.ratios import Change, largest_change
+from bnsens.names import listing
+from bnsens.network import Array, Indices, Network
+from bnsens.node import Node
 
 Group = tuple[int, ...]
 GroupPair = tuple[Group, Group]
 
+_LOSSES = {
+    "values": ("values", "are dropped, as merged states had different ones. Give new values"),
+    "bounds": ("bounds", "are dropped, as merged states were not neighbours. --ordinal keeps them"),
+    "finding": ("saved likelihood", "is dropped, as it told merged states apart"),
+}
+
 
 class Coarsening:
-    """Which states are merged and which edges are gone. Each step returns a new one."""
+    """Which states are merged and which edges are gone. Each step returns a new one.
 
-    def __init__(self, network: Network) -> None:
+    `chances` has the probability of each row of some tables, by which their averages are weighted.
+    """
+
+    def __init__(self, network: Network, chances: Mapping[str, Array] | None = None) -> None:
         self.network = network
+        self._chances = chances or {}
         self._groups: dict[str, tuple[Group, ...]] = {}
         self._removed: frozenset[tuple[str, str]] = frozenset()
 
@@ -64,21 +77,37 @@ class Coarsening:
         return rows * (len(self.groups(name)) - 1)
 
     def table(self, name: str) -> Array:
-        values = self._merged_columns(name)
-        rows = 1
-        for parent in self.network.parents[name]:
-            groups = self._row_groups(parent, name)
-            split = values.reshape(rows, sum(map(len, groups)), -1)
-            values = _reduce(split, groups, mean=True).reshape(-1, values.shape[1])
-            rows *= len(groups)
-        return values
+        return self._averages(name, self._merged_columns(name))
+
+    def stand_in(self, name: str) -> Array:
+        """A table of the original shape that gives the same answers as the smaller one."""
+        return self._averages(name, self.network.table(name))[self._places(name)]
+
+    def split(self, child: str, parent: str) -> Array:
+        """As `Network.split`, with the child's states merged and all the original rows."""
+        return self._merged_columns(child).reshape(*self.network.split(child, parent).shape[:3], -1)
+
+    def averaged(self) -> list[str]:
+        """The nodes in whose tables some rows were averaged."""
+        found = {child for _, child in self._removed}
+        found.update(child for name in self._groups for child in self.network.children[name])
+        return [
+            n for n, node in self.network.nodes.items() if n in found and node.table is not None
+        ]
+
+    def largest_change(self, name: str) -> Change:
+        """The largest factor between an original row and the row that now stands for it."""
+        return largest_change(self._merged_columns(name), self._replacements(name))
 
     def row_error(self, name: str) -> float:
         """The largest distance between an original row and the row that now stands for it."""
         return settled(distance(self._merged_columns(name), self._replacements(name)).max())
 
     def pair_errors(self, parent: str, child: str, pairs: Sequence[GroupPair]) -> Array:
-        """For each pair of the parent's groups, the child's row error in them were they merged."""
+        """For each pair of the parent's groups, the child's row error in them were they merged.
+
+        The two are weighted by their number of states, so with `chances` this is an estimate.
+        """
         shape = (*self.network.split(child, parent).shape[:3], -1)
         original, current = (
             np.ascontiguousarray(np.moveaxis(table.reshape(shape), 1, 0))
@@ -99,21 +128,53 @@ class Coarsening:
 
     def result(self) -> Network:
         """The smaller network."""
-        changed = {child for _, child in self._removed}.union(
-            *((name, *self.network.children[name]) for name in self._groups)
-        )
         nodes = dict(self.network.nodes)
-        for name in changed:
-            node = nodes[name]
-            if node.table is not None:
-                node = node._replace(table=self.table(name), rescaling=None)
-            elif name in self._groups:
-                # The two cases no longer fit the states, but their distance is still a bound.
-                kept = Elicited(node.elicited.strengths, node.elicited.given_diameter)
-                node = node._replace(elicited=kept)
-            states = tuple(self.label(name, group) for group in self.groups(name))
-            nodes[name] = node._replace(states=states, parents=tuple(self.parents(name)))
-        return replace(self.network, nodes=nodes)
+        nodes.update((name, self._merged_node(name)) for name in self._groups)
+        for name in {*self._groups, *self.averaged()}:
+            if nodes[name].table is not None:
+                nodes[name] = nodes[name]._replace(
+                    parents=tuple(self.parents(name)),
+                    table=self.table(name),
+                    rescaling=None,
+                    from_gate=False,
+                )
+        return replace(self.network, nodes=nodes, sha256=None)
+
+    def losses(self) -> list[str]:
+        """A warning for each kind of content that some merged node could not keep."""
+        pairs = [(self.network.nodes[name], self._merged_node(name)) for name in self._groups]
+        return [
+            f"the {what} of {listing(lost)} {problem}."
+            for field, (what, problem) in _LOSSES.items()
+            if (lost := [a.name for a, b in pairs if getattr(a, field) and not getattr(b, field)])
+        ]
+
+    def _merged_node(self, name: str) -> Node:
+        groups = self.groups(name)
+        labels = [self.label(name, group) for group in groups]
+        return with_merged_states(self.network.nodes[name], groups, labels)
+
+    def _averages(self, name: str, values: Array) -> Array:
+        plain = self._grouped(name, values, mean=True)
+        if name not in self._chances or len(plain) == len(values):
+            return plain
+        chances = self._chances[name][:, None]
+        totals = self._grouped(name, chances, mean=False)
+        with np.errstate(invalid="ignore"):
+            shares = chances / totals[self._places(name)]
+        weighted = self._grouped(name, values * shares, mean=False)
+        # The plain mean serves where no row can occur (NaN), and keeps equal rows exact.
+        return np.where(np.abs(weighted - plain) > TIE * plain, weighted, plain)
+
+    def _grouped(self, name: str, values: Array, *, mean: bool) -> Array:
+        """Sum or average the original rows that one row now stands for."""
+        rows = 1
+        for parent in self.network.parents[name]:
+            groups = self._row_groups(parent, name)
+            split = values.reshape(rows, sum(map(len, groups)), -1)
+            values = _reduce(split, groups, mean=mean).reshape(-1, values.shape[1])
+            rows *= len(groups)
+        return values
 
     def _row_groups(self, parent: str, child: str) -> Sequence[Group]:
         if (parent, child) in self._removed:
@@ -125,6 +186,9 @@ class Coarsening:
 
     def _replacements(self, name: str) -> Array:
         """For each original row, the row that now stands for it."""
+        return self.table(name)[self._places(name)]
+
+    def _places(self, name: str) -> Indices:
         rows = np.zeros(1, dtype=np.intp)
         for parent in self.network.parents[name]:
             groups = self._row_groups(parent, name)
@@ -132,7 +196,7 @@ class Coarsening:
             for at, group in enumerate(groups):
                 group_of[list(group)] = at
             rows = (rows[:, None] * len(groups) + group_of).ravel()
-        return self.table(name)[rows]
+        return rows
 
 
 def candidate_pairs(groups: Sequence[Group], ordinal: bool) -> list[GroupPair]:

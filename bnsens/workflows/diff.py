@@ -1,81 +1,106 @@
 """What changed between two versions of a network, by meaning and not by text."""
 
-from math import inf, prod
-from typing import Any, NamedTuple
+import os
+from contextlib import suppress
+from math import inf
+from typing import Any
 
-import numpy as np
-
-from bnsens.analyses.shared import GUARANTEE, instead
-from bnsens.errors import LimitError
-from bnsens.limits import DEFAULT_MEMORY, MAX_CELLS, ROUNDING
-from bnsens.measures.distance import TIE, distance, first_largest, settled
+from bnsens.analyses.rare_events import Cautions
+from bnsens.cases import Cases
+from bnsens.errors import InputError
+from bnsens.evidence import TypedFindings
+from bnsens.limits import DEFAULT_MEMORY, ROUNDING
 from bnsens.measures.estimates import diameter_of
-from bnsens.measures.marginals import marginal
 from bnsens.measures.node_bound import node_bounds
-from bnsens.names import counted, listing, quote, resolve
-from bnsens.network import Array, Context, Network
+from bnsens.measures.ratios import SLACK
+from bnsens.names import counted, listing, resolve
+from bnsens.network import Network
 from bnsens.progress import track
+from bnsens.question import read_target
 from bnsens.result import Record, Result
+from bnsens.workflows.diff_answers import Versions
+from bnsens.workflows.diff_evidence import MismatchError, evidence_in_both
+from bnsens.workflows.diff_tables import CAUSE, Comparison, compare, has_same_states, small_move
+from bnsens.workflows.diff_target import TargetReport
+from bnsens.workflows.inputs import Given, inputs_of, typed_inputs
+from bnsens.workflows.movement import with_cautions
 
-
-class _Comparison(NamedTuple):
-    change: str | None
-    distance: float | None = None
-    row: Context | None = None
-    detail: str | None = None
+_ADVICE = "A distance, and so a limit on one, can hide that."
 
 
 def diff(
-    old: Network, new: Network, *, target: str | None = None, max_memory: int = DEFAULT_MEMORY
+    old: Network,
+    new: Network,
+    *,
+    target: str | None = None,
+    evidence: TypedFindings = None,
+    likelihood: TypedFindings = None,
+    saved_evidence: bool = False,
+    cases: str | os.PathLike[str] | Cases | None = None,
+    given: Given = None,
+    given_roots: bool = False,
+    max_memory: int = DEFAULT_MEMORY,
 ) -> Result:
     """A row for each node that differs. The order of nodes, parents, states and rows is moot.
 
     With a target, the summary has its exact `shift` and the guaranteed `bound`, each missing
     where it cannot be computed, and the column `share` has each table's part of the bound.
+    Under evidence, which is as for `query`, there is no bound. With `cases`, the path of a case
+    file, `shift` is the largest of any case. `given` and `given_roots` add `worst_shift`, the
+    largest over all combinations of those inputs.
     """
+    typed = typed_inputs(given, given_roots, target)
+    is_observed = bool(evidence or likelihood or saved_evidence) or cases is not None
+    if target is None and is_observed:
+        raise InputError("evidence and cases bear on one node's shift. Name it with --target.")
+    if cases is not None and typed is not None:
+        raise InputError("--cases lists some combinations, and --given tries all. Choose one.")
     names = list({**new.nodes, **old.nodes})
-    compared = {name: _compare(old, new, name) for name in track(names, "Comparing tables")}
-    changed = [name for name in names if compared[name].change]
-    summary: dict[str, Any] = {"old": old.file, "new": new.file, "changes": len(changed)}
-    notes = [f"{counted(len(changed), 'node')} changed." if changed else "No differences."]
-    shares: dict[str, float | None] = {}
-    if target is not None:
-        target = resolve(target, names, "node")
-        shares = _shares(old, compared, target)
-        parts = [share for share in shares.values() if share is not None]
-        shift, reason = _shift(old, new, target, max_memory)
-        is_bounded = len(parts) == len(shares) and _has_same_states(old, new, target)
-        bound = min(1.0, sum(parts, 0.0)) if is_bounded else None
-        summary |= {"target": target, "shift": shift, "bound": bound}
-        notes += _target_notes(target, shift, reason, bound)
-    records: list[Record] = []
-    for name in changed:
-        change, apart, row, detail = compared[name]
-        share = () if target is None else (shares.get(name, 0.0),)
-        diameters = _diameter(old, name), _diameter(new, name)
-        records.append((name, change, apart, row, *diameters, *share, detail))
-    columns = ("node", "change", "distance", "row", "diameter_old", "diameter_new")
-    # A change that no distance can measure is the largest kind.
-    return Result(
-        "diff",
-        new,
-        columns + ("share",) * (target is not None) + ("detail",),
-        records,
-        summary,
-        title="Changes",
-        measure="distance",
-        guide="distance is the furthest that any row moved, and row says which.",
-        notes=tuple(notes),
-    ).ranked_by("distance", missing=inf)
+    compared = {name: compare(old, new, name) for name in track(names, "Comparing tables")}
+    if target is None:
+        moves = (small_move(old, new, name, compared[name]) for name in names)
+        cautions = Cautions.of([caution for caution in moves if caution])
+        where = f"in {counted(cautions.total, 'table')} with a small distance"
+        return cautions.add_to(_result(old, new, compared), where, _ADVICE)
+
+    report = TargetReport(target := _find(old, new, target), max_memory)
+    inputs = None if typed is None else _inputs(old, new, target, typed, given_roots)
+    if inputs is not None:
+        report.summary |= {"given": inputs, "worst_shift": None, "worst_case": None}
+    if cases is not None:
+        cases = _read(cases, old, new, report.warnings)
+        report.summary |= {"cases": cases.count, "case": None}
+    is_changed = _is_changed(old, new, compared)
+    try:
+        both = evidence_in_both(old, new, evidence, likelihood, saved_evidence)
+        report.warnings += both[0].warnings
+        is_observed = bool(both[0]) or cases is not None
+        versions = Versions(*both, target, max_memory)
+        if cases is None:
+            report.add_shift(versions, is_changed)
+        else:
+            report.add_cases(versions, cases)
+    except MismatchError as reason:
+        report.opening = [f"The shift of {target} cannot be computed: {reason}."]
+    else:
+        if inputs is not None:
+            report.add_inputs(versions, inputs)
+        report.add_worst_finding(versions, is_changed)
+    shares = dict.fromkeys(names) if is_observed else _shares(old, compared, target)
+    parts = [share for share in shares.values() if share is not None]
+    is_bounded = len(parts) == len(shares) and has_same_states(old, new, target)
+    report.add_bound(min(1.0, sum(parts, 0.0)) if is_bounded else None, is_observed)
+    result = _result(old, new, compared, report, shares)
+    return with_cautions(result, report.movements, CAUSE, _ADVICE)
 
 
 def broken_limits(result: Result, max_shift: float | None, max_distance: float | None) -> list[str]:
     """A sentence for each limit that a diff passes, or that cannot be checked on it."""
     values = []
     if max_shift is not None:
-        values.append(
-            (f"the shift of {result.summary['target']}", result.summary["shift"], max_shift)
-        )
+        key = "worst_shift" if "worst_shift" in result.summary else "shift"
+        what = f"the {key.replace('_', ' ')} of {result.summary['target']}"
+        values.append((what, result.summary[key], max_shift))
     if max_distance is not None and result.rows:
         worst = result.rows[0]
         values.append((f"the distance at {worst['node']}", worst["distance"], max_distance))
@@ -88,97 +113,85 @@ def broken_limits(result: Result, max_shift: float | None, max_distance: float |
     ]
 
 
-def _compare(old: Network, new: Network, name: str) -> _Comparison:
-    if name not in old.nodes or name not in new.nodes:
-        return _Comparison("added" if name in new.nodes else "removed")
-    before, after = old.nodes[name], new.nodes[name]
-    parents = _membership(before.parents, after.parents)
-    if states := _membership(before.states, after.states):
-        return _Comparison("states", detail=f"{states}; parents: {parents}" if parents else states)
-    change = "parents" if parents else "table"
-    if before.table is None and after.table is None:
-        if parents or not _same_answers(old, new, name):
-            return _Comparison(change, detail=parents or "elicited values changed")
-        return _Comparison(None, 0.0)
-    if before.table is None or after.table is None:
-        gained = "table added" if before.table is None else "table removed"
-        return _Comparison(change, detail=parents or gained)
-    shared = [parent for parent in after.parents if parent in before.parents]
-    if restated := [parent for parent in shared if not _has_same_states(old, new, parent)]:
-        return _Comparison(change, detail=parents or f"the states of {listing(restated)} changed")
-    apart, row = _furthest_rows(old, new, name, shared)
-    return _Comparison(change if parents or apart > ROUNDING else None, apart, row, parents)
+def _result(
+    old: Network,
+    new: Network,
+    compared: dict[str, Comparison],
+    report: TargetReport | None = None,
+    shares: dict[str, float | None] | None = None,
+) -> Result:
+    records: list[Record] = []
+    for name, (change, apart, row, detail) in compared.items():
+        if change:
+            share = () if shares is None else (shares.get(name, 0.0),)
+            diameters = _diameter(old, name), _diameter(new, name)
+            records.append((name, change, apart, row, *diameters, *share, detail))
+    columns = ("node", "change", "distance", "row", "diameter_old", "diameter_new")
+    summary: dict[str, Any] = {"old": old.file, "new": new.file, "changes": len(records)}
+    count = f"{counted(len(records), 'node')} changed." if records else "No differences."
+    # A change that no distance can measure is the largest kind.
+    return Result(
+        "diff",
+        new,
+        columns + ("share",) * (shares is not None) + ("detail",),
+        records,
+        summary | (report.summary if report else {}),
+        tuple(report.warnings if report else ()),
+        title="Changes",
+        measure="distance",
+        guide="distance is the furthest that any row moved, and row says which.",
+        notes=(count, *(report.opening + report.notes if report else ())),
+    ).ranked_by("distance", missing=inf)
 
 
-def _has_same_states(old: Network, new: Network, name: str) -> bool:
-    both = name in old.nodes and name in new.nodes
-    return both and set(old.nodes[name].states) == set(new.nodes[name].states)
+def _find(old: Network, new: Network, target: str) -> str:
+    """The node, which one version may lack. A state is allowed, but the shift is over all."""
+    names = {**new.nodes, **old.nodes}
+    if target in names:
+        return target
+    for network in (new, old):
+        with suppress(InputError):
+            return read_target(network, target)[0]
+    return read_target(new, target)[0] if "=" in target else resolve(target, names, "node")
 
 
-def _membership(before: tuple[str, ...], after: tuple[str, ...]) -> str | None:
-    parts = [
-        f"{verb} {listing(names)}"
-        for verb, ours, theirs in (("gained", after, set(before)), ("lost", before, set(after)))
-        if (names := [name for name in ours if name not in theirs])
-    ]
-    return "; ".join(parts) or None
+def _inputs(old: Network, new: Network, target: str, typed: list[str], roots: bool) -> list[str]:
+    """The roots are the old version's. A node that only the new one has is named, not refused."""
+    added = {t: name for t in typed if not old.match(t) and (name := new.match(t))}
+    known = [text for text in typed if text not in added]
+    return [*inputs_of(old, target, known, roots and target in old.nodes), *added.values()]
 
 
-def _same_answers(old: Network, new: Network, name: str) -> bool:
-    def answers(network: Network) -> object:
-        node = network.nodes[name]
-        strengths, diameter, *_ = node.elicited
-        cases = (node.elicited.best_case or (), node.elicited.worst_case or ())
-        by_state = [dict(zip(node.states or range(len(c)), c, strict=False)) for c in cases]
-        return dict(strengths), diameter, by_state
+def _read(
+    cases: str | os.PathLike[str] | Cases, old: Network, new: Network, warnings: list[str]
+) -> Cases:
+    if not isinstance(cases, Cases):
+        from bnsens.formats.cases import read_cases
 
-    return answers(old) == answers(new)
-
-
-def _furthest_rows(
-    old: Network, new: Network, name: str, shared: list[str]
-) -> tuple[float, Context]:
-    """The largest distance between matching rows, over the union of the parents."""
-    lost, gained = ([p for p in n.parents[name] if p not in shared] for n in (old, new))
-    before, after = _aligned(old, new, name, shared, lost), _aligned(new, new, name, shared, gained)
-    if before.shape[1] * after.size > 10 * MAX_CELLS:
-        raise LimitError(
-            f"node {quote(name)}: its old and new parents have too many configurations together "
-            "to compare. Compare the change in smaller steps."
+        cases, of_reader = read_cases(os.fspath(cases), old)
+        warnings += of_reader
+    bounds = {n: (old.nodes[n].bounds, new.nodes[n].bounds) for n in cases.states if n in new.nodes}
+    if moved := [name for name, (a, b) in bounds.items() if a and b and set(a) != set(b)]:
+        warnings.append(
+            f"the bounds of {listing(moved)} changed. A number in a case picks its state by the "
+            "old ones."
         )
-    best = (-1.0, 0, 0)
-    for old_row in range(before.shape[1]):
-        gaps = distance(before[:, old_row, None], after).ravel()
-        if gaps.max() > best[0] + TIE:
-            best = (float(gaps.max()), old_row, first_largest(gaps))
-    apart, old_row, at = best
-    shared_row, new_row = divmod(at, after.shape[1])
-    row = new.context(shared, shared_row) | new.context(gained, new_row)
-    return settled(apart), {p: row[p] for p in new.parents[name]} | old.context(lost, old_row)
+    return cases
 
 
-def _aligned(network: Network, new: Network, name: str, shared: list[str], own: list[str]) -> Array:
-    """The table with axes: shared parents, other parents, states; all in the new order."""
-    parents = network.parents[name]
-    strides = {p: prod(network.sizes(parents[at + 1 :])) for at, p in enumerate(parents)}
-    rows = np.zeros(1, dtype=np.intp)
-    for parent in (*shared, *own):
-        states = _positions(network, new if parent in shared else network, parent)
-        rows = (rows[:, None] + strides[parent] * np.array(states)).ravel()
-    table = network.table(name)[rows][:, _positions(network, new, name)]
-    return table.reshape(-1, prod(network.sizes(own)), table.shape[1])
-
-
-def _positions(network: Network, reference: Network, name: str) -> list[int]:
-    position = {state: at for at, state in enumerate(network.nodes[name].states)}
-    return [position[state] for state in reference.nodes[name].states]
+def _is_changed(old: Network, new: Network, compared: dict[str, Comparison]) -> bool:
+    """Under evidence, even a change too small for a row of the result can move an answer."""
+    moves = (small_move(old, new, name, found) for name, found in compared.items())
+    return any(found.change for found in compared.values()) or any(
+        move and move.change.factor > 1 + SLACK for move in moves
+    )
 
 
 def _diameter(network: Network, name: str) -> float | None:
     return diameter_of(network, name).value if network.parents.get(name) else None
 
 
-def _shares(old: Network, compared: dict[str, _Comparison], target: str) -> dict[str, float | None]:
+def _shares(old: Network, compared: dict[str, Comparison], target: str) -> dict[str, float | None]:
     """Each table's distance times its bound in the old network.
 
     Change the tables one at a time, in the new network's order. A node that is added or removed
@@ -192,25 +205,3 @@ def _shares(old: Network, compared: dict[str, _Comparison], target: str) -> dict
         if bound and (change != "removed" or name == target):
             shares[name] = None if apart is None else apart * bound
     return shares
-
-
-def _shift(old: Network, new: Network, target: str, max_memory: int) -> tuple[float | None, str]:
-    """The exact move of the target's marginal, or why there is none."""
-    if not _has_same_states(old, new, target):
-        return None, "the two versions do not both have it with the same states"
-    if lacking := [name for n in (old, new) for name in n.lacking_tables(n.ancestry(target))]:
-        return None, f"there is no table for {listing(dict.fromkeys(lacking))}"
-    with instead("Raise that, or leave out --target."):
-        before, after = (marginal(network, target, max_memory) for network in (old, new))
-    return settled(float(distance(before[_positions(old, new, target)], after))), ""
-
-
-def _target_notes(target: str, shift: float | None, reason: str, bound: float | None) -> list[str]:
-    if shift is None:
-        moved = f"The shift of {target} cannot be computed: {reason}."
-    else:
-        moved = f"{target} moves by {shift:.4g}."
-    if bound is None:
-        return [f"{moved} No bound can be given for these changes."]
-    guarantee = GUARANTEE.format("the roots that both versions share")
-    return [f"{moved} The guaranteed bound is {bound:.4g}.", guarantee]

@@ -1,58 +1,59 @@
-"""The greedy search behind `simplify`."""
+"""The greedy search behind `simplify`. What a step costs is left to its two kinds."""
 
 import heapq
-from collections.abc import Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import partial
-from math import prod
+from math import inf
 from typing import NamedTuple
 
-import numpy as np
-
-from bnsens.limits import ROUNDING
-from bnsens.measures.coarsening import Coarsening, candidate_pairs
-from bnsens.measures.distance import TIE, first_largest
-from bnsens.measures.merge_errors import MergeErrors
-from bnsens.network import Array, Network
+from bnsens.measures.coarsening import Coarsening, GroupPair, candidate_pairs
+from bnsens.measures.ratios import SLACK
 from bnsens.progress import track
 from bnsens.result import Record, significant
 
 REMOVE_EDGE = "remove-edge"
 MERGE_STATES = "merge-states"
 
+# The parent and child of an edge, or the node whose states are merged.
+Subject = tuple[str, ...]
+
 
 class Allowance(NamedTuple):
+    """What may change, and by how much."""
+
+    tables: Sequence[str]
+    mergeable: Sequence[str]
+    ordinal: bool
     max_row_error: float
     # With a budget, a step is priced by the share that it uses for each parameter that it saves.
     max_shift: float | None
-    bounds: Mapping[str, float]
+    max_ratio: float | None
+
+    def allows_factor(self, factor: float) -> bool:
+        return self.max_ratio is None or factor <= self.max_ratio * (1 + SLACK)
 
 
-class _Step(NamedTuple):
+class Step(NamedTuple):
     price: float
+    subject: Subject
     outcome: Coarsening
     changed: Sequence[str]
     description: tuple[str, str, str]
 
 
-class Search:
-    def __init__(self, network: Network, allowance: Allowance, ordinal: bool) -> None:
-        self.state = Coarsening(network)
+class Search(ABC):
+    def __init__(self, start: Coarsening, allowance: Allowance) -> None:
+        self.state = start
+        self.errors = dict.fromkeys(start.network.nodes, 0.0)
+        self.records: list[Record] = []
         self._allowance = allowance
-        self._ordinal = ordinal
-        self._merge_errors = MergeErrors()
-        self.errors = dict.fromkeys(network.nodes, 0.0)
-        self._spent = 0.0
 
-    def bound(self) -> float:
-        """The sum of each table's error times its bound in the original network."""
-        return sum((self.errors[n] * b for n, b in self._allowance.bounds.items()), 0.0)
-
-    def run(self, tables: Sequence[str], mergeable: Sequence[str]) -> list[Record]:
+    def run(self) -> None:
         """Take the cheapest step that is allowed, until none is."""
-        parents = self.state.network.parents
+        parents, (tables, mergeable, *_) = self.state.network.parents, self._allowance
         offers = [partial(self._removal, p, child) for child in tables for p in parents[child]]
         offers += [partial(self._merge, name) for name in mergeable]
-        records: list[Record] = []
         # A step can make another one cheaper, so the search starts over until nothing is left.
         while queue := sorted(
             (step.price, at)
@@ -63,62 +64,46 @@ class Search:
                 # Each turn drops one offer. Prices in the queue can be stale, so are asked again.
                 while step := offers[queue[0][1]]():
                     if step.price <= queue[0][0]:
-                        records.append(self._take(step))
+                        self._take(step)
                     else:
                         heapq.heapreplace(queue, (step.price, queue[0][1]))
                 heapq.heappop(queue)
-        return records
 
-    def _take(self, step: _Step) -> Record:
-        saved = sum(self.state.parameters(n) - step.outcome.parameters(n) for n in step.changed)
+    @abstractmethod
+    def _removal_price(self, parent: str, child: str, outcome: Coarsening) -> float:
+        """Infinite if the step is not allowed."""
+
+    @abstractmethod
+    def _best_merge(self, name: str, pairs: Sequence[GroupPair]) -> tuple[float, GroupPair]:
+        """The price of the cheapest of these merges, likewise, and which that is."""
+
+    def _take(self, step: Step) -> None:
+        saved = self._saved(step.outcome, step.changed)
         self.state = step.outcome
-        for name in step.changed:
-            error = self.state.row_error(name)
-            self._spent += (error - self.errors[name]) * self._allowance.bounds.get(name, 0.0)
-            self.errors[name] = error
-        return (*step.description, max(self.errors[name] for name in step.changed), saved)
+        self.errors.update((name, self.state.row_error(name)) for name in step.changed)
+        error = max(self.errors[name] for name in step.changed)
+        self.records.append((*step.description, error, saved))
 
-    def _removal(self, parent: str, child: str) -> _Step | None:
+    def _saved(self, outcome: Coarsening, changed: Sequence[str]) -> int:
+        return sum(self.state.parameters(name) - outcome.parameters(name) for name in changed)
+
+    def _removal(self, parent: str, child: str) -> Step | None:
         if parent not in self.state.parents(child):
             return None
         outcome = self.state.remove(parent, child)
-        saved = self.state.parameters(child) - outcome.parameters(child)
-        price = float(self._prices({child: np.array([outcome.row_error(child)])}, saved)[0])
-        if price == np.inf:
+        if (price := self._removal_price(parent, child, outcome)) == inf:
             return None
         description = (REMOVE_EDGE, child, f"{parent} -> {child}")
-        return _Step(significant(price), outcome, [child], description)
+        return Step(significant(price), (parent, child), outcome, [child], description)
 
-    def _merge(self, name: str) -> _Step | None:
+    def _merge(self, name: str) -> Step | None:
         state = self.state
         children, groups = state.children(name), state.groups(name)
         if not children or len(groups) < 3:
             return None
-        pairs = candidate_pairs(groups, self._ordinal)
-        errors = {
-            child: np.maximum(self._merge_errors.of(state, name, child, pairs), self.errors[child])
-            for child in children
-        }
-        own_rows = prod(len(state.groups(parent)) for parent in state.parents(name))
-        prices = self._prices(
-            errors, own_rows + sum(map(state.parameters, children)) // len(groups)
-        )
-        if prices.min() == np.inf:
+        price, pair = self._best_merge(name, candidate_pairs(groups, self._allowance.ordinal))
+        if price == inf:
             return None
-        best = first_largest(-prices)
-        detail = " + ".join(state.label(name, group) for group in pairs[best])
-        outcome = state.merge(name, pairs[best])
-        return _Step(
-            significant(prices[best]), outcome, [name, *children], (MERGE_STATES, name, detail)
-        )
-
-    def _prices(self, errors: Mapping[str, Array], saved: int) -> Array:
-        """What each of several steps costs, given the tables' errors after it; inf if too much."""
-        max_row_error, max_shift, bounds = self._allowance
-        worst = np.maximum.reduce(list(errors.values()))
-        allowed, prices = worst <= max_row_error + ROUNDING, worst
-        if max_shift is not None:
-            extra = np.add.reduce([(e - self.errors[n]) * bounds[n] for n, e in errors.items()])
-            allowed &= (worst < TIE) | (extra <= 0) | (self._spent + extra <= max_shift)
-            prices = extra / max(saved, 1)
-        return np.where(allowed, np.where(worst < TIE, 0.0, prices), np.inf)
+        description = (MERGE_STATES, name, " + ".join(state.label(name, group) for group in pair))
+        outcome = state.merge(name, pair)
+        return Step(significant(price), (name,), outcome, [name, *children], description)

@@ -28,6 +28,11 @@ GOALS = (
     (INFERENCE, ("barley", "diabetes"), "B", 5),
 )
 MOST_GROWTH = 15
+# For `simplify --given-roots`: a network, its target, and the most seconds that it may take.
+SIMPLIFICATIONS = (
+    *(("alarm", "BP", 10), ("hepar2", "bleeding", 10)),
+    *(("insurance", "PropCost", 10), ("water", "CBODD_12_45", None)),
+)
 
 Networks = dict[str, tuple[str, str]]
 
@@ -151,11 +156,21 @@ def table_memory(networks: Networks) -> Iterator[bool]:
         yield most < 200
 
 
+def simplifications(networks: Networks) -> Iterator[bool]:
+    if cases := [case for case in SIMPLIFICATIONS if case[0] in networks]:
+        heading("`simplify --given-roots --max-shift 0.05`", "Target", "Seconds", "At most", "MiB")
+    for name, target, most in cases:
+        options = f"--given-roots --max-shift 0.05 --target {target}"
+        run = measure(ours(f"simplify {options}", *networks[name]))
+        row(name, target, f"{run.seconds:.2f}", most or "", round(run.mebibytes))
+        yield not run.status and (most is None or run.seconds <= most)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="networks; default: generated ones")
     parser.add_argument("--pairs", type=int, default=9, help="alternating runs of each case")
-    parser.add_argument("--only", choices=("ratios", "memory", "growth", "chain"))
+    parser.add_argument("--only", choices=("ratios", "memory", "growth", "chain", "simplify"))
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
@@ -175,6 +190,7 @@ def main() -> int:
             "memory": table_memory(networks),
             "growth": growth(scratch, max(1, options.pairs // 3)),
             "chain": long_chain(scratch),
+            "simplify": simplifications(networks),
         }
         met = [ok for key, part in parts.items() if options.only in (None, key) for ok in part]
     print(f"\n{sum(met)} of {len(met)} cases are within their goals.")

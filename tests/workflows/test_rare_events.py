@@ -96,3 +96,10 @@ def test_elicit_warns_of_skipping_behind_a_rare_target(best, ratios):
     assert result.rows[1]["next"] == "skip"
     assert [entry["ratio"] for entry in result.summary["large_ratios"]] == pytest.approx(ratios)
     assert ("--skip-below to 0.000495" in "".join(result.notes)) == bool(ratios)
+
+
+def test_a_caution_reaches_the_user_once_in_any_format(run):
+    save(rare(1e-6, 0.005), "rare.json")
+    table, rows = (run(f"asymmetry rare.json --format {name}") for name in ("table", "csv"))
+    assert (table.stdout.count("5,000"), table.stderr) == (1, "")
+    assert (rows.stdout.count("5,000"), rows.stderr.count("5,000")) == (0, 1)

@@ -3,7 +3,8 @@ from functools import partial
 
 import click
 
-from bnsens.cli import options, status
+from bnsens.cli import options, question_options, status
+from bnsens.cli.question_options import Observed, load_cases
 from bnsens.cli.reader import Reader
 from bnsens.cli.writer import Writer
 
@@ -12,7 +13,10 @@ from bnsens.cli.writer import Writer
 @click.argument("old_path", metavar="OLD", type=options.PATH)
 @click.argument("new_path", metavar="NEW", type=options.PATH)
 @options.target(required=False)
-@options.fraction("--max-shift", "Exit 1 if the target's marginal moves further.")
+@question_options.evidence
+@question_options.cases
+@question_options.given
+@options.fraction("--max-shift", "Exit 1 if the target moves further.")
 @options.fraction("--max-distance", "Exit 1 if any row moves further.")
 @options.memory
 @options.common
@@ -20,6 +24,10 @@ def command(
     old_path: str,
     new_path: str,
     target: str | None,
+    observed: Observed,
+    cases: str | None,
+    given: tuple[str, ...],
+    given_roots: bool,
     max_shift: float | None,
     max_distance: float | None,
     max_memory: int,
@@ -32,6 +40,10 @@ def command(
     difference. A limit also fails when the change makes its value impossible to compute. Either
     version may be '-', as in 'git show HEAD~1:model.xdsl | bnsens diff - model.xdsl'.
 
+    The target's shift is exact: under the evidence, the largest over --cases, or the largest over
+    all combinations of the --given inputs. The output also names the one further observation
+    under which the versions differ most.
+
     \b
     Example:
       bnsens diff sample_networks/asia.bif sample_networks/asia.xdsl --target dysp
@@ -39,13 +51,22 @@ def command(
     from bnsens.typed_numbers import check_fraction
     from bnsens.workflows.diff import broken_limits, diff
 
-    writer.prepare(old_path, new_path)
+    writer.prepare(old_path, new_path, cases)
     check_fraction("--max-shift", max_shift)
     check_fraction("--max-distance", max_distance)
     if max_shift is not None and target is None:
         raise click.UsageError("--max-shift is a limit on one node. Name it with --target.")
     old = reader.load(old_path)
-    result = diff(old, reader.load(new_path), target=target, max_memory=max_memory)
+    result = diff(
+        old,
+        reader.load(new_path),
+        target=target,
+        **observed,
+        cases=None if cases is None else load_cases(cases, old, reader),
+        given=given,
+        given_roots=given_roots,
+        max_memory=max_memory,
+    )
     broken = broken_limits(result, max_shift, max_distance)
     notes = (*result.notes, *(f"Failed: {limit}" for limit in broken))
     writer.show(replace(result, notes=notes))

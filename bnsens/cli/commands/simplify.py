@@ -1,6 +1,6 @@
 import click
 
-from bnsens.cli import options
+from bnsens.cli import options, question_options
 from bnsens.cli.reader import Reader
 from bnsens.cli.writer import Writer
 
@@ -13,7 +13,14 @@ from bnsens.cli.writer import Writer
 @options.flag("--merge-states", "Also merge states.")
 @options.flag("--ordinal", "Merge only neighbouring states.")
 @options.target(required=False)
-@options.fraction("--max-shift", "How far the target's marginal may move.")
+@options.fraction("--max-shift", "How far the target may move.")
+@question_options.given
+@click.option(
+    "--max-ratio",
+    type=float,
+    metavar="R",
+    help="By what factor a probability may change: in a table or, with inputs, in the target.",
+)
 @options.file("--save", help="Write the smaller network there.")
 @options.memory
 @options.common
@@ -24,6 +31,9 @@ def command(
     ordinal: bool,
     target: str | None,
     max_shift: float | None,
+    given: tuple[str, ...],
+    given_roots: bool,
+    max_ratio: float | None,
     max_memory: int,
     reader: Reader,
     writer: Writer,
@@ -33,11 +43,12 @@ def command(
     Removes edges, and merges states if asked, cheapest first. By default it makes only changes
     that are exact. With --target and --max-shift it spends that budget where it saves most
     parameters. The guarantee covers any values of the original roots, but not evidence on other
-    nodes.
+    nodes. With --given or --given-roots it checks the worst case exactly and saves far more; the
+    result is then good for that target, given all of those inputs.
 
     \b
     Example:
-      bnsens simplify sample_networks/flood.yaml --target Damage --max-shift 0.02
+      bnsens simplify sample_networks/flood.yaml --target Damage --max-shift 0.02 --given-roots
     """
     from bnsens.workflows.simplify import simplify
 
@@ -49,6 +60,9 @@ def command(
         ordinal=ordinal,
         target=target,
         max_shift=max_shift,
+        given=given,
+        given_roots=given_roots,
+        max_ratio=max_ratio,
         max_memory=max_memory,
     )
     writer.show(result)

@@ -1,0 +1,107 @@
+"""How `simplify` and `diff` tell of a target's move: its distributions, and any large factor."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bnsens.analyses.rare_events import Caution, Cautions, factor_text
+from bnsens.digits import probability_text
+from bnsens.measures.distance import first_largest, settled
+from bnsens.measures.given_inputs import is_possible, shifts, worst_change
+from bnsens.measures.ratios import SLACK, Change
+from bnsens.names import context_text
+from bnsens.network import Array, Context
+from bnsens.result import Result
+
+_MOST_STATES = 8
+
+
+class Movement(NamedTuple):
+    """The target's distribution in two versions, in each of one or more situations.
+
+    A version has a row of zeros for a situation that it rules out. `situation` names a row.
+    """
+
+    target: str
+    states: Sequence[str]
+    before: Array
+    after: Array
+    situation: Callable[[int], Context] = lambda _: {}
+    # The evidence that holds in every situation.
+    observed: Mapping[str, str] = MappingProxyType({})
+
+    def worst(self) -> tuple[int, float]:
+        """The row that moves most, of those that the first version allows, and how far."""
+        found = shifts(self.before, self.after)
+        row = first_largest(found)
+        return row, settled(found[row])
+
+    def distributions(self, row: int = 0, prefix: str = "") -> dict[str, Any]:
+        """`before` and `after`, for a summary."""
+        return {
+            prefix + key: dict(zip(self.states, rows[row].tolist(), strict=True))
+            if rows[row].any()
+            else None
+            for key, rows in (("before", self.before), ("after", self.after))
+        }
+
+    def lines(self, row: int = 0) -> list[str]:
+        """One for each state, or for those that move most."""
+        before, after = self.before[row], self.after[row]
+        if not before.any() or not after.any():
+            return []
+        shown = np.sort(np.argsort(-np.abs(after - before), kind="stable")[:_MOST_STATES])
+        moves = {self.states[at]: Change(before.item(at), after.item(at)) for at in shown}
+        lines = [f"{self.target}={state}: {_move_text(move)}" for state, move in moves.items()]
+        left_out = len(self.states) - len(shown)
+        return lines + [f"Its other {left_out:,} states move no more than these."] * (left_out > 0)
+
+    def caution(self, cause: str) -> Caution:
+        """The largest factor."""
+        change = worst_change(self.before, self.after)
+        context = {**self.observed, **self.situation(change.row)}
+        return Caution(cause, self.target, self.states[change.state], context, change)
+
+
+def over_inputs(movement: Movement) -> tuple[dict[str, Any], list[str]]:
+    """The summary and the notes on the worst combination of the inputs."""
+    row, shift = movement.worst()
+    case = movement.situation(row)
+    summary = {
+        "given": list(case),
+        "worst_shift": shift,
+        "worst_case": case,
+        **movement.distributions(row, "worst_"),
+        "worst_ratio": worst_change(movement.before, movement.after).ratio,
+    }
+    note = f"Whatever the inputs are, {movement.target} moves by at most {shift:.4g}"
+    if not shift or not case:
+        return summary, [f"{note}."]
+    if not is_possible(movement.after)[row]:
+        return summary, [f"{note}: the new version rules out {context_text(case)}."]
+    return summary, [
+        f"{note}. That is exact, and reached at {context_text(case)}:",
+        *movement.lines(row),
+    ]
+
+
+def with_cautions(result: Result, movements: Sequence[Movement], cause: str, advice: str) -> Result:
+    """The result with a warning if the target changes by a large factor in any situation."""
+    cautions = {str(caution): caution for caution in (m.caution(cause) for m in movements)}
+    result = Cautions.of(list(cautions.values())).add_to(result, "in the target", advice)
+    # The very answer is off, which standard error tells even beside the notes.
+    return replace(result, caution=None)
+
+
+def _move_text(change: Change) -> str:
+    gap = abs(change.after - change.before) if change.factor > 1 + SLACK else 0.0
+    before, after = (probability_text(value, gap, places=4) for value in change[:2])
+    if not change.is_large:
+        return f"{before} before, {after} after"
+    if change.ratio is None:
+        return f"{before} before, {after} after (past any factor)"
+    way = "more" if change.after > change.before else "less"
+    return f"{before} before, {after} after ({factor_text(change.ratio)} times {way} likely)"
