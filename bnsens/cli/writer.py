@@ -16,14 +16,18 @@ from bnsens.formats.catalog import format_to_write
 
 if TYPE_CHECKING:
     from bnsens.network import Network
+    from bnsens.output.charts.chart import Chart
     from bnsens.output.figures.figure import Figure
     from bnsens.result import Result
 
 # Takes the rows that are shown, and whether they are only some of them.
 Drawer = Callable[["Result", bool], "Figure"]
+# Takes all rows, and --top.
+Charter = Callable[["Result", int | None], "Chart"]
 
 _FORMAT_OF = {".csv": "csv", ".json": "json", ".md": "markdown", ".markdown": "markdown"}
-_PLOTS = (".svg", ".png", ".pdf", ".dot", ".mmd")
+_IMAGES = (".svg", ".png", ".pdf")
+_PLOTS = (*_IMAGES, ".dot", ".mmd")
 # What someone who names such a file is after.
 _NOT_TEXT = {
     **dict.fromkeys((".xlsx", ".xls", ".ods", ".tsv"), "For a spreadsheet, end the name in .csv."),
@@ -69,6 +73,14 @@ class Writer(NamedTuple):
             if path is not None:
                 format_to_write(path)
         self.protect(filter(None, inputs))
+
+    def prepare_chart(self, *inputs: str | None) -> None:
+        """The same for a command whose picture is a chart."""
+        self.prepare(*inputs)
+        if extension(self.plot or "") in _IMAGES:
+            from bnsens.output.charts.rendering import require_matplotlib
+
+            require_matplotlib(", or write .dot or .mmd for a shaded graph")
 
     def protect(self, inputs: Iterable[str]) -> None:
         """Refuse to replace an input, or to write two things to one file."""
@@ -126,6 +138,18 @@ class Writer(NamedTuple):
         layout = "dot" if partial and self.layout == "auto" else self.layout
         figure = arranged(drawer(shown, partial), result.network, layout)
         write_whole(self.plot, [figure_bytes(figure, extension(self.plot), status.warn)])
+
+    def draw_chart(self, result: "Result", charter: Charter) -> None:
+        """DOT and Mermaid hold no chart, so they get the graph, shaded by the same measure."""
+        from bnsens.output.charts.rendering import chart_bytes
+        from bnsens.output.figures.graphs import shaded_nodes
+
+        assert self.plot is not None
+        if (kind := extension(self.plot)) in _IMAGES:
+            chart = charter(replace(result, shows_titles=self.titles), self.top)
+            write_whole(self.plot, [chart_bytes(chart, kind[1:], status.warn)])
+        else:
+            self.draw(result, shaded_nodes)
 
     def first_rows(self, result: "Result") -> "Result":
         return replace(result, records=result.records[: self.top], shows_titles=self.titles)

@@ -9,6 +9,7 @@ import shutil
 import pytest
 
 from bnsens import __version__
+from bnsens.output.charts import rendering
 from tests.support import (
     AWKWARD,
     SHARED,
@@ -32,6 +33,7 @@ def browser():
     if not (program := next(filter(None, map(shutil.which, names)), None)):
         unavailable("there is no Chromium on the PATH, so the report is not tested in a browser")
     optional("pygraphviz")
+    optional("matplotlib")
     with optional("playwright.sync_api").sync_playwright() as playwright:
         yield playwright.chromium.launch(
             executable_path=program, chromium_sandbox=os.geteuid() != 0
@@ -74,6 +76,80 @@ def test_findings_on_a_draft_claim_only_what_is_known(run):
     page = run("report istat.yaml --target GROWTH").stdout
     assert "may matter most to GROWTH are those of EMP12 (≤ 0.17)" in page
     assert "No states are known to merge cheaply" in page
+
+
+LUNG = "asia.bif --target lung=yes -e xray=yes -e dysp=yes"
+
+
+def opening(page):
+    return re.findall("<p>(.*)</p>", re.search(r'(?s)id="answer">.*?</div>', page)[0])
+
+
+def test_the_answer_comes_first_then_charts_the_graph_and_tables(report):
+    page = report(LUNG)
+    assert page.inner_text("#answer").startswith("P(lung=yes | xray=yes, dysp=yes) is 0.621.")
+    order = page.locator("main > section").evaluate_all("all => all.map((part) => part.id)")
+    assert order[:3] == ["findings", "charts", "network"]
+    assert "P(lung=yes | smoke=yes)" in page.locator("#tornado-chart text").all_text_contents()
+    ids = page.locator("[id]").evaluate_all("all => all.map((part) => part.id)")
+    assert len(ids) == len(set(ids))
+    assert "xray=yes; dysp=yes" in page.inner_text("#record")
+    assert "take no evidence" in page.locator(".part").last.inner_text()
+
+
+def test_a_node_shows_its_probabilities_under_the_evidence(report):
+    page = report(LUNG)
+    shape(page, "tub").click()
+    assert page.inner_text("#details .chances").split() == ["yes", "0.114", "no", "0.886"]
+    assert "observed: yes" in shape(page, "xray").text_content()
+
+
+def test_titles_reach_sentences_charts_and_tables(report):
+    page = report(f"{LUNG} --titles")
+    for part in ("#answer", "#tornado-chart", "#tornado"):
+        assert "P(Lung cancer=yes | Smoker=yes)" in page.text_content(part)
+
+
+def test_tied_causes_are_called_tied(run):
+    both = node("both", ["a", "b"], [[1, 0], [0, 1], [0, 1], [0, 1]])
+    save(network_of(node("a", [], [[0.3, 0.7]]), node("b", [], [[0.3, 0.7]]), both), "tie.json")
+    text = " ".join(opening(run("report tie.json --target both=s0").stdout))
+    assert "P(a=s0), tied with P(b=s0)" in text
+    assert "a and b are tied as the most informative" in text
+
+
+@pytest.mark.parametrize(
+    ("options", "complaint"),
+    [
+        ("--target lung -e either=no -e tub=yes", "the evidence is impossible"),
+        ("-e either=no -e tub=yes", "the evidence is impossible"),
+        ("--target lung=perhaps", "perhaps"),
+        ("--likelihood xray=1", "one number per state"),
+    ],
+)
+def test_a_bad_question_makes_no_report(run, folder, options, complaint):
+    assert complaint in run(f"report asia.bif {options} -o a.html", status=2).stderr
+    assert not (folder / "a.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [(f"{LUNG} --max-memory 1K", "--max-memory"), ("istat.yaml --target GROWTH", "needs tables")],
+)
+def test_an_answer_out_of_reach_leaves_the_rest(run, arguments, reason):
+    page = run(f"report {arguments}").stdout
+    (sentence,) = opening(page)
+    assert "is missing" in sentence
+    assert reason in sentence
+    assert "depend most on their parents" in page
+
+
+def test_without_matplotlib_the_report_says_what_is_missing(run, monkeypatch):
+    monkeypatch.setattr(rendering, "find_spec", lambda name: None)
+    result = run(f"report {LUNG}")
+    assert "warning: the report has no charts: charts need Matplotlib" in result.stderr
+    assert "The charts are absent" in result.stdout
+    assert "is 0.621" in opening(result.stdout)[0]
 
 
 def test_ties_are_called_ties(run):
@@ -178,17 +254,17 @@ def test_print_cuts_long_tables_and_keeps_headers_and_names_whole(report):
     text = "\n".join(printed(page))
     table = text[text.rindex("The largest distance between") : text.rindex("Edge-weighted")]
     assert re.search(r"node\s+diameter\s+row_a\s+row_b", table)
-    assert "These are the first 15 of 29 rows" in table
-    assert set(re.findall(r"a-[\w-]*", table)) == set(names[:16])
+    assert "These are the first 12 of 29 rows" in table
+    assert set(re.findall(r"a-[\w-]*", table)) == set(names[:13])
 
 
 @needs_shared
 def test_hepar_prints_in_twelve_pages(report):
-    page = report(f"'{HEPAR}' --target Cirrhosis")
+    page = report(f"'{HEPAR}' --target Cirrhosis -e jaundice=present -e ascites=present")
     sheets = printed(page)
     assert len(sheets) <= 12
     assert sheets[0].startswith("Sensitivity report: genie_hepar2")
-    assert "Cirrhosis" in sheets[0]
+    assert "P(Cirrhosis=absent | jaundice=present, ascites=present)" in sheets[0]
     assert "Choledocholithotomy" in "".join(sheets)
 
 
@@ -248,5 +324,6 @@ def test_names_stay_text(report, folder):
     for at, name in enumerate(AWKWARD):
         assert page.locator(f"#n{at} text").first.text_content() == name
         assert name in page.inner_text("#impact")
+        assert name in page.text_content("#charts")
         page.click(f"#n{at}")
         assert page.inner_text("#details h3") == name

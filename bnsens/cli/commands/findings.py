@@ -26,6 +26,10 @@ def command(
     """
     from bnsens.analyses.findings import findings
 
-    writer.prepare(path)
+    writer.prepare_chart(path)
     result = findings(reader.load(path), target, **observed, max_memory=max_memory)
     writer.show(result)
+    if writer.plot:
+        from bnsens.output.charts.ranges import findings_chart
+
+        writer.draw_chart(result, findings_chart)

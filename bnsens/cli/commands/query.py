@@ -50,3 +50,7 @@ def command(
         evidence = read_evidence(network, **observed)
         result = query_cases(evidence, load_cases(cases, network, reader), targets, max_memory)
     writer.show(result)
+    if writer.plot:
+        from bnsens.output.figures.beliefs import belief_bars
+
+        writer.draw(result, belief_bars, partial=bool(targets))

@@ -4,7 +4,8 @@ import sys
 
 import click
 
-from bnsens.cli import options, status
+from bnsens.cli import options, question_options, status
+from bnsens.cli.question_options import Observed
 from bnsens.cli.reader import Reader
 from bnsens.cli.writer import Writer
 from bnsens.files import extension
@@ -32,7 +33,8 @@ class _Recorded(click.Command):
 
 @click.command("report", cls=_Recorded)
 @options.network
-@options.target(required=False)
+@options.target(required=False, with_state=True)
+@question_options.evidence
 @click.option("--title", metavar="TEXT", help="The report's heading. Default: the network's name.")
 @options.flag("--titles", "Show nodes by their titles in sentences, charts and tables too.")
 @options.layout
@@ -43,6 +45,7 @@ class _Recorded(click.Command):
 def command(
     path: str,
     target: str | None,
+    observed: Observed,
     title: str | None,
     max_memory: int,
     reader: Reader,
@@ -50,14 +53,16 @@ def command(
 ) -> None:
     """What does the whole analysis say? One HTML file to share.
 
-    It opens with the findings in plain sentences, then has a graph to explore and a sortable table
-    for each analysis. It works offline. Without a target, EWI and impact are left out.
+    It opens with the answer, its guaranteed range and what drives it, in sentences to quote. Then
+    come charts, a graph to explore, a sortable table for each analysis, and a record of the file
+    and the command. It works offline and prints well. Without a target, it describes the model.
 
     \b
     Example:
       bnsens report sample_networks/flood.yaml --target Damage -o flood.html
     """
     from bnsens.output.figures.layout import require_positions
+    from bnsens.output.report.inquiry import read_inquiry
     from bnsens.output.report.page import Presentation, report_html
 
     writer.prepare(path)
@@ -68,8 +73,10 @@ def command(
     status.warn(*network.warnings)
     if writer.layout == "file":
         require_positions(network)
+    inquiry = read_inquiry(network, target, observed, max_memory)
+    status.warn(*inquiry.evidence.warnings)
     typed = click.get_current_context().meta[_AS_TYPED]
     shown = Presentation(typed, title, writer.titles, writer.layout)
-    page, warnings = report_html(network, target, max_memory, shown)
+    page, warnings = report_html(inquiry, shown)
     status.warn(*warnings)
     writer.write([page])

@@ -41,7 +41,7 @@ def command(
     """
     from bnsens.analyses.tornado import tornado
 
-    writer.prepare(path)
+    writer.prepare_chart(path)
     result = tornado(
         reader.load(path),
         target,
@@ -53,3 +53,7 @@ def command(
         max_memory=max_memory,
     )
     writer.show(result)
+    if writer.plot:
+        from bnsens.output.charts.ranges import tornado_chart
+
+        writer.draw_chart(result, tornado_chart)

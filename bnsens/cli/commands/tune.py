@@ -37,12 +37,16 @@ def command(
     """
     from bnsens.analyses.tune import tune
 
-    writer.prepare(path)
+    writer.prepare_chart(path)
     network = reader.load(path)
     result = tune(
         network, target, **observed, reach=reach, flip=flip, nodes=nodes, max_memory=max_memory
     )
     writer.show(result)
+    if writer.plot:
+        from bnsens.output.charts.curves import tune_chart
+
+        writer.draw_chart(result, tune_chart)
     if not result.records and not writer.shows_notes:
         status.tell(result.notes[0])
     if writer.save and result.new_network is None:

@@ -74,7 +74,7 @@ def _bar_table(box: Box) -> str:
     frame = f'BORDER="2" COLOR="{VERMILION}"' if box.is_target else f'BORDER="1" COLOR="{INK}"'
     return (
         f'<TABLE {frame} BGCOLOR="{PAPER}" CELLBORDER="0" CELLSPACING="0" CELLPADDING="2">'
-        f'<TR><TD COLSPAN="3" BGCOLOR="{box.fill}"><FONT COLOR="{text_on(box.fill)}">{title}</FONT>'
+        f'<TR><TD COLSPAN="4" BGCOLOR="{box.fill}"><FONT COLOR="{text_on(box.fill)}">{title}</FONT>'
         f"</TD></TR>{''.join(map(_bar_row, box.bars))}</TABLE>"
     )
 
@@ -92,7 +92,7 @@ def _bar_row(bar: Bar) -> str:
         for text in (bar.state, bar.text)
     )
     return (
-        f'<TR><TD ALIGN="LEFT">{state}</TD><TD ALIGN="RIGHT">{number}</TD><TD>'
+        f'<TR><TD ALIGN="LEFT">{state}</TD><TD></TD><TD ALIGN="RIGHT">{number}</TD><TD>'
         f'<TABLE FIXEDSIZE="TRUE" WIDTH="{BAR_LENGTH}" HEIGHT="9" BORDER="0" CELLSPACING="0" '
         f'CELLPADDING="0"><TR>{parts}</TR></TABLE></TD></TR>'
     )

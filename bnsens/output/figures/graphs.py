@@ -8,7 +8,7 @@ from bnsens.network import Network
 from bnsens.output.figures import palette
 from bnsens.output.figures.figure import Box, Figure, Key, Link
 from bnsens.output.figures.labels import heading_of, node_lines
-from bnsens.output.figures.scale import TARGET_KEY, Scale, value_label
+from bnsens.output.figures.scale import SCORES, TARGET_KEY, Scale, value_label
 from bnsens.result import Result
 from bnsens.workflows.simplify_search import REMOVE_EDGE
 
@@ -17,6 +17,9 @@ _CAPTIONS = {
     "ewi": "Shade: edge-weighted influence, a score for ranking.",
     "impact": "Shade: the most the target moves per unit of error in the node's table.",
     "bound": "Shade: an upper bound on the target's move per unit of error in the node's table.",
+    "bits": "Shade: what observing the node tells about the target, in bits.",
+    "swing": "Shade: the widest range that the answer gets from the node's table.",
+    "log_odds": "Shade: the smallest change in the log-odds of an entry that meets the goal.",
 }
 _NEXT_STEPS = {
     "diameter": "next: ask diameter",
@@ -41,25 +44,29 @@ def network_of(result: Result) -> Network:
 def shaded_nodes(result: Result, partial: bool) -> Figure:
     network, measure = network_of(result), str(result.measure)
     target = result.summary.get("target")
-    rows = {row["node"]: row for row in result.rows}
-    scale = Scale((row[measure] for row in rows.values()), is_score=measure == "ewi")
+    # A node with several rows is shown by its first.
+    rows: dict[str, dict[str, Any]] = {}
+    for row in (row for row in result.rows if row[measure] is not None):
+        rows.setdefault(row["node"], row)
+    scale = Scale((row[measure] for row in rows.values()), is_score=measure in SCORES)
     names = to_draw(network.edges, network.nodes, [*([target] if target else []), *rows], partial)
     boxes = []
     for name in names:
-        lines, row = node_lines(network, name), rows.get(name)
-        if row is None:
+        lines = node_lines(network, name)
+        if name not in rows:
             boxes.append(Box(name, lines, is_target=name == target, dashed=name != target))
-        elif row[measure] == 0 and name != target:
+        elif rows[name][measure] == 0 and name != target:
             boxes.append(Box(name, lines, recedes=True))
         else:
-            lines += _value_lines(row, measure)
-            boxes.append(Box(name, lines, scale.colour(row[measure]), name == target))
+            lines += _value_lines(rows[name], measure)
+            boxes.append(Box(name, lines, scale.colour(rows[name][measure]), name == target))
     legend = [*scale.legend(), *[TARGET_KEY] * bool(target)]
     caption = _CAPTIONS[measure]
     if receding := {box.key for box in boxes if box.recedes}:
         caption += " Small and pale: 0."
     if any(box.dashed for box in boxes):
-        caption += " Dashed: only connects the rest." if partial else " Dashed: a root."
+        whole = "a root" if measure == "diameter" else "not listed"
+        caption += f" Dashed: {'only connects the rest' if partial else whole}."
     links = [
         Link(*edge) if receding.isdisjoint(edge) else Link(*edge, width=0.7, colour=palette.PALE)
         for edge in network.edges

@@ -60,7 +60,7 @@ def box_size(box: Box) -> Point:
     height = 1.2 * font * len(box.lines) + 10
     if box.bars:
         texts = max(columns(bar.state) for bar in box.bars) + max(len(b.text) for b in box.bars)
-        width = max(width, 0.56 * BAR_FONT_SIZE * texts + BAR_LENGTH + 24)
+        width = max(width, 0.56 * BAR_FONT_SIZE * texts + BAR_LENGTH + 28)
         height += 1.5 * BAR_FONT_SIZE * len(box.bars)
     return width + 10 * box.is_target, height + 10 * box.is_target
 

@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+BLACK = "#000000"
 INK = "#444444"
 PAPER = "#ffffff"
 FAINT = "#999999"

@@ -7,6 +7,8 @@ from bnsens.output.figures.figure import Key
 from bnsens.output.figures.palette import VERMILION, shade
 
 TARGET_KEY = Key("target", ink=VERMILION)
+# The measures whose scale ends at their largest value.
+SCORES = ("ewi", "bits", "swing", "log_odds")
 
 
 class Scale:

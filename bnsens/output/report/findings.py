@@ -8,10 +8,10 @@ from bnsens.analyses.rare_events import BY_A_LARGE_FACTOR, Caution, edge_caution
 from bnsens.graph import Edge
 from bnsens.limits import ROUNDING
 from bnsens.measures.ratios import LARGE, context_factors
-from bnsens.names import counted
+from bnsens.names import counted, series
 from bnsens.network import Network
 from bnsens.output.report.sections import Section
-from bnsens.output.report.wording import ranking, series
+from bnsens.output.report.wording import ranking
 from bnsens.result import Result
 
 _CLOSE = 0.01

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from bnsens.cells import visible
+from bnsens.digits import probability_text
 from bnsens.errors import LimitError
 from bnsens.limits import ROUNDING
 from bnsens.measures.distance import furthest_pair
@@ -13,10 +14,11 @@ from bnsens.node import Node
 from bnsens.output.figures.dot import to_dot
 from bnsens.output.figures.figure import Box, Figure, Link
 from bnsens.output.figures.graphviz import draw
-from bnsens.output.figures.labels import node_lines
+from bnsens.output.figures.labels import node_lines, wrapped
 from bnsens.output.figures.layout import arranged
 from bnsens.output.figures.palette import text_on
-from bnsens.output.figures.scale import Scale, value_label
+from bnsens.output.figures.scale import SCORES, Scale, value_label
+from bnsens.output.report.inquiry import Inquiry
 from bnsens.output.report.sections import Section
 from bnsens.result import Result
 
@@ -27,6 +29,7 @@ _MOST_ROWS = 500
 _TARGET = "the target, which has a double outline"
 # By section, the label of each measure that the graph can show, and its caption.
 MEASURES = {
+    "observations": ("Information", f"Bits that observing each node tells about {_TARGET}."),
     "impact": ("Impact", f"Impact of each table on {_TARGET}. It takes no evidence."),
     "edge-strength": (
         "Edge strength",
@@ -37,12 +40,17 @@ MEASURES = {
 }
 
 
-def graph_svg(network: Network, target: str | None, layout: str) -> str:
+def graph_svg(inquiry: Inquiry, layout: str) -> str:
+    network, target = inquiry.network, inquiry.target
     if len(network.nodes) > _MOST_NODES:
         raise LimitError(f"it has over {_MOST_NODES:,} nodes. Draw a part with --top and --plot.")
     # The last line keeps room for the value that the script writes there.
     boxes = [
-        Box(name, [*node_lines(network, name), "≤ 0.000"], is_target=name == target)
+        Box(
+            name,
+            [*node_lines(network, name), *_finding(inquiry, name), "≤ 0.000"],
+            is_target=name == target,
+        )
         for name in network.nodes
     ]
     figure = arranged(Figure("", boxes, [Link(*e) for e in network.edges], []), network, layout)
@@ -52,27 +60,43 @@ def graph_svg(network: Network, target: str | None, layout: str) -> str:
     return re.sub(r"\A<svg[^>]*?(viewBox=\"[^\"]*\")[^>]*>", r"<svg \1>", svg)
 
 
-def graph_data(
-    network: Network, target: str | None, sections: Mapping[str, Section]
-) -> dict[str, Any]:
+def graph_data(inquiry: Inquiry, sections: Mapping[str, Section]) -> dict[str, Any]:
     """Nodes and edges in the order of their SVG ids."""
+    network, target = inquiry.network, inquiry.target
     position = {name: at for at, name in enumerate(network.nodes)}
     columns = sum(len(node.states) for node in network.nodes.values())
     most_rows = min(_MOST_ROWS, max(2, _CELL_BUDGET // max(columns, 1)))
     strengths = sections["edge-strength"].result
     rows = {(row["parent"], row["child"]): row for row in (strengths.rows if strengths else ())}
+    nodes = [_node(node, position, most_rows) for node in network.nodes.values()]
+    probabilities = sections["probabilities"].result
+    for row in probabilities.rows if probabilities else ():
+        if (chance := row["probability"]) is not None:
+            nodes[position[row["node"]]].setdefault("chances", []).append(probability_text(chance))
+    for name in inquiry.evidence.weights:
+        nodes[position[name]]["observed"] = visible(inquiry.evidence.described(name))
+    preferred = ["observations"] * bool(inquiry.evidence) + ["impact", "diameter"]
     return {
-        "nodes": [_node(node, position, most_rows) for node in network.nodes.values()],
+        "nodes": nodes,
+        "hasEvidence": bool(inquiry.evidence),
+        "whyNoChances": visible(
+            sections["probabilities"].why_absent or "they need a table that the draft lacks."
+        ),
         "edges": [_edge(rows[edge], position) for edge in network.edges],
         "measures": {
             key: {"caption": caption, **_shading(result, network)}
             for key, (_, caption) in MEASURES.items()
             if (result := sections[key].result)
         },
-        "firstMeasure": "impact" if sections["impact"].result else "diameter",
+        "firstMeasure": next(key for key in preferred if sections[key].result),
         "target": position[target] if target else None,
         "focus": position.get(target or _busiest(network), 0),
     }
+
+
+def _finding(inquiry: Inquiry, name: str) -> list[str]:
+    evidence = inquiry.evidence
+    return wrapped(f"observed: {evidence.described(name)}", 22) if name in evidence.weights else []
 
 
 def _busiest(network: Network) -> str:
@@ -111,9 +135,10 @@ def _shading(result: Result, network: Network) -> dict[str, Any]:
     if "node" not in result.columns:
         return {"legend": []}
     column = str(result.measure)
-    scale = Scale((row[column] for row in result.rows), is_score=column == "ewi")
+    rows = [row for row in result.rows if row[column] is not None]
+    scale = Scale((row[column] for row in rows), is_score=column in SCORES)
     marks = {}
-    for row in result.rows:
+    for row in rows:
         fill = scale.colour(row[column])
         is_bound = column == "bound" or row.get("source") == "bound"
         marks[row["node"]] = [

@@ -1,9 +1,10 @@
 """Putting the report together as one HTML file."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from html import escape
 from importlib.resources import files
+from itertools import chain, starmap
 from string import Template
 from typing import NamedTuple
 
@@ -11,10 +12,12 @@ from bnsens import __version__
 from bnsens.cells import visible
 from bnsens.errors import BnsensError
 from bnsens.names import counted
-from bnsens.network import Network
 from bnsens.output.figures.labels import network_label
+from bnsens.output.report.answer import opening
+from bnsens.output.report.charts import charts_of, figure_html
 from bnsens.output.report.findings import Findings
 from bnsens.output.report.graph_data import MEASURES, graph_data, graph_svg
+from bnsens.output.report.inquiry import Inquiry, answer_sections
 from bnsens.output.report.record import file_name, record
 from bnsens.output.report.sections import Section, model_sections, run_sections
 from bnsens.output.report.tables import absent, section_html
@@ -31,35 +34,45 @@ class Presentation(NamedTuple):
     layout: str = "auto"
 
 
-def report_html(
-    network: Network, target: str | None, max_memory: int, shown: Presentation
-) -> tuple[str, list[str]]:
-    """The page, and a warning for each picture that it lacks."""
-    target = target and network.find(target)
-    sections = run_sections(model_sections(network, target, max_memory))
-    called = network.titles if shown.titles else {name: name for name in network.nodes}
-    warnings = []
-    try:
-        graph = graph_svg(network, target, shown.layout)
-    except BnsensError as error:
-        warnings.append(f"the report has no graph: {error.message}")
-        graph = absent(f"The graph is absent: {error.message}")
-    size = f"{counted(len(network.nodes), 'node')}, {counted(len(network.edges), 'edge')}"
-    data = graph_data(network, target, sections)
-    label = network_label(network)
+def report_html(inquiry: Inquiry, shown: Presentation) -> tuple[str, list[str]]:
+    """The page, and a warning for each kind of picture that it lacks."""
+    network, target, evidence = inquiry.network, inquiry.target, inquiry.evidence
+    answers = run_sections(answer_sections(inquiry), shown.titles, said=evidence.warnings)
+    measures = run_sections(model_sections(network, target, inquiry.max_memory), shown.titles)
+    sections = answers | measures
+    warnings: list[str] = []
+
+    def drawn(what: str, is_absent: str, draw: Callable[[], str]) -> str:
+        try:
+            return draw()
+        except BnsensError as error:
+            warnings.append(f"the report has no {what}: {error.message}")
+            return absent(f"The {what} {is_absent}: {error.message}")
+
     links = {"network": "Graph", **{k: s.heading for k, s in sections.items()}, "record": "Record"}
+    figures = ""
+    if charts := charts_of(sections):
+        links = {"charts": "Charts", **links}
+        figures = drawn(
+            "charts", "are absent", lambda: "\n".join(starmap(figure_html, charts.items()))
+        )
+        figures = f'<section id="charts">\n<h2>Charts</h2>\n{figures}\n</section>'
+    called = network.titles if shown.titles else {name: name for name in network.nodes}
+    size = f"{counted(len(network.nodes), 'node')}, {counted(len(network.edges), 'edge')}"
+    data, label = graph_data(inquiry, sections), network_label(network)
     parts: dict[str, str | Iterable[str]] = {
         "tab": _text(shown.title or f"{label}: sensitivity report"),
         "title": _text(shown.title or f"Sensitivity report: {label}"),
         "about": _text(f"{file_name(network)}: {size}." + f" Target: {target}." * bool(target)),
-        "answer": "",
+        "answer": (f"<p>{_text(paragraph)}</p>" for paragraph in opening(inquiry, sections)),
         "findings": (f"<li>{_text(s)}</li>" for s in Findings(network, called).sentences(sections)),
         "contents": (f'<a href="#{key}">{heading}</a>' for key, heading in links.items()),
-        "charts": "",
+        "charts": figures,
         "switches": _switches(sections),
-        "graph": graph,
-        "sections": (line for s in sections.items() for line in section_html(*s, shown.titles)),
-        "record": _definitions(record(network, shown.command, (), network.warnings)),
+        "graph": drawn("graph", "is absent", lambda: graph_svg(inquiry, shown.layout)),
+        "answers": chain.from_iterable(starmap(section_html, answers.items())),
+        "measures": chain.from_iterable(starmap(section_html, measures.items())),
+        "record": _definitions(record(evidence, shown.command)),
         "version": __version__,
         "style": _asset("report.css"),
         "script": map(_asset, _SCRIPTS),

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bnsens import __version__
+from bnsens.evidence import Evidence
 from bnsens.names import counted
 from bnsens.network import Network
 from bnsens.output.figures.labels import network_label
@@ -20,10 +21,11 @@ def file_name(network: Network) -> str:
     return os.path.basename(network.file or "")
 
 
-def record(
-    network: Network, command: str, evidence: Sequence[str], warnings: Sequence[str]
-) -> dict[str, Sequence[str]]:
+def record(evidence: Evidence, command: str) -> dict[str, Sequence[str]]:
     """The lines under each label."""
+    network = evidence.network
+    warnings = (*network.warnings, *evidence.warnings)
+    findings = [f.text + " (saved in the file)" * f.is_saved for f in evidence.findings]
     size = [counted(len(network.nodes), "node"), counted(len(network.edges), "edge")]
     path, name = network.file or "", file_name(network)
     local = [name + line[len(path) :] if line.startswith(path) else line for line in warnings]
@@ -33,7 +35,7 @@ def record(
         "Network": [f"{network_label(network)}: {', '.join(size)}"],
         "Program": [f"bnsens {__version__}"],
         "Command": [command],
-        "Evidence": evidence or ["none"],
+        "Evidence": ["; ".join(findings) or "none"],
         "Warnings": local or ["none"],
     }
 

@@ -1,6 +1,6 @@
 """The report's analyses: each is run, or says why it could not be."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 from typing import NamedTuple
@@ -29,11 +29,16 @@ class Section(NamedTuple):
     why_absent: str = ""
 
 
-def run_sections(sections: Mapping[str, Section]) -> dict[str, Section]:
+def run_sections(
+    sections: Mapping[str, Section], titles: bool, said: Sequence[str] = ()
+) -> dict[str, Section]:
+    """The warnings in `said` stand elsewhere on the page."""
     done = {}
     for key, section in track(sections.items(), "Running the analyses"):
         try:
-            done[key] = section._replace(result=section.analysis())
+            result = section.analysis()
+            own = tuple(warning for warning in result.warnings if warning not in said)
+            done[key] = section._replace(result=replace(result, warnings=own, shows_titles=titles))
         except BnsensError as error:
             done[key] = section._replace(why_absent=error.message)
     return done

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 
 from bnsens.html_table import html_rows, html_text
 from bnsens.output.report.sections import Section
@@ -11,14 +12,14 @@ _MOST_ROWS = 1500
 # A browser lays out a longer table only when it comes into view.
 _LONG = 300
 # A table of up to the first length is printed whole. report.css cuts others to the second.
-_PRINTED_WHOLE, _PRINTED_ROWS = 20, 15
+_PRINTED_WHOLE, _PRINTED_ROWS = 20, 12
 
 
 def absent(text: str) -> str:
     return f'<p class="absent">{html_text(text)}</p>'
 
 
-def section_html(key: str, section: Section, titles: bool) -> Iterator[str]:
+def section_html(key: str, section: Section) -> Iterator[str]:
     yield f'<section id="{key}" class="analysis">\n<h2>{section.heading}</h2>'
     result = section.result
     if result is None:
@@ -27,14 +28,24 @@ def section_html(key: str, section: Section, titles: bool) -> Iterator[str]:
         yield f'<p class="guide">{html_text(section.how_to_read)}</p>'
         yield from (absent(f"Note: {warning}") for warning in result.warnings)
         if result.records:
-            yield from _table(replace(result, shows_titles=titles), section.heading)
+            yield from _table(result, section.heading)
         else:
             yield f"<p>{section.if_empty}</p>"
     yield "</section>"
 
 
+def _without_empty_columns(result: Result) -> Result:
+    filled = [
+        any(cell is not None for cell in cells) for cells in zip(*result.records, strict=True)
+    ]
+    records = [tuple(compress(record, filled)) for record in result.records]
+    return replace(result, columns=tuple(compress(result.columns, filled)), records=records)
+
+
 def _table(result: Result, heading: str) -> Iterator[str]:
     shown = replace(result, records=result.records[:_MOST_ROWS]).for_people(whole=True)
+    if result.brief:
+        shown = _without_empty_columns(shown)
     count, total = len(shown.records), len(result.records)
     classes = "scroll" + " long" * (count > _LONG) + " cut" * (count > _PRINTED_WHOLE)
     yield f'<div class="{classes}" tabindex="0" role="region" aria-label="{heading}">'

@@ -1,23 +1,20 @@
 """Lists and rankings as parts of a sentence."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from math import isclose
 
+from bnsens.names import series
+
 _LEADERS = 3
-_TIE = 1e-9
-
-
-def series(items: Sequence[str], most: int = 4) -> str:
-    """`a, b and c`, or `a, b and 5 more`."""
-    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most + 1 else items
-    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
+# Values within this share of each other differ only by rounding.
+TIE = 1e-9
 
 
 def leaders(ranked: Iterable[tuple[str, float]]) -> list[tuple[list[str], float]]:
     """The first three and whatever is tied with them, grouped by value."""
     groups: list[tuple[list[str], float]] = []
     for count, (name, value) in enumerate(ranked):
-        if groups and isclose(value, groups[-1][1], rel_tol=_TIE):
+        if groups and isclose(value, groups[-1][1], rel_tol=TIE):
             groups[-1][0].append(name)
         elif count < _LEADERS:
             groups.append(([name], value))

@@ -1,0 +1,55 @@
+"""A chart as the bytes of a file, the same whatever the day or the user's Matplotlib settings."""
+
+import io
+import logging
+import warnings
+from collections.abc import Callable
+from importlib.util import find_spec
+from typing import Any
+
+from bnsens.errors import InputError
+from bnsens.names import listing
+from bnsens.output.charts.chart import Chart
+
+_INSTALL = "Install the extra 'plot' (pip install matplotlib)"
+_NO_DATES: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
+    "pdf": {"CreationDate": None},
+    "png": {},
+}
+_DOTS_PER_INCH = 300
+_MOST_DOTS = 8000
+
+
+def require_matplotlib(otherwise: str = "") -> None:
+    try:
+        is_there = find_spec("matplotlib") is not None
+    except ImportError:
+        is_there = False
+    if not is_there:
+        raise InputError(f"charts need Matplotlib. {_INSTALL}{otherwise}.")
+
+
+def chart_bytes(chart: Chart, image_format: str, warn: Callable[..., None]) -> bytes:
+    # It would report on its font cache, and on every fallback font that has no bold face.
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    require_matplotlib()
+    try:
+        import matplotlib.style
+
+        from bnsens.output.charts import sheet
+        from bnsens.output.charts.curve_drawing import draw_curves
+        from bnsens.output.charts.row_drawing import draw_rows
+    except (ImportError, OSError, ValueError) as error:
+        raise InputError(f"Matplotlib cannot load ({error}). {_INSTALL} again.") from None
+
+    fonts, lacking = sheet.fonts_for(repr(chart))
+    if lacking and image_format != "svg":
+        warn(f"no font here has {listing(lacking, 4)}. Install one that does, or write .svg.")
+    with matplotlib.style.context(["default", sheet.style(fonts)]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        figure = (draw_curves if chart.curves else draw_rows)(chart)
+        dots = min(_DOTS_PER_INCH, _MOST_DOTS / max(figure.get_size_inches()))
+        data = io.BytesIO()
+        figure.savefig(data, format=image_format, dpi=dots, metadata=_NO_DATES[image_format])
+    return data.getvalue()

@@ -1,0 +1,76 @@
+"""The report's opening: the answer, how sure it is and what drives it, fit to be quoted."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import takewhile
+from math import isclose
+
+from bnsens.digits import probability_text
+from bnsens.names import counted, series
+from bnsens.output.charts.captions import called, entry_text, question_text, range_text
+from bnsens.output.report.inquiry import Inquiry
+from bnsens.output.report.sections import Section
+from bnsens.output.report.wording import TIE, leaders
+from bnsens.result import Result
+
+
+def opening(inquiry: Inquiry, sections: Mapping[str, Section]) -> Iterator[str]:
+    """Paragraphs."""
+    if inquiry.target is None:
+        yield (
+            "No target was chosen. With --target, the report gives its probability, how far "
+            "errors can move that, and which tables matter to it."
+        )
+        return
+    entries, told = (sections[key].result for key in ("tornado", "observations"))
+    if not (answered := entries or told):
+        why = sections["tornado"].why_absent
+        yield f"The probability of {inquiry.target} is missing: {why}"
+        return
+    yield f"{question_text(answered)} is {probability_text(answered.summary['probability'])}."
+    if entries:
+        yield _leading_entry(entries)
+    if told:
+        yield " ".join(_leading_observations(told))
+
+
+def _leading_entry(result: Result) -> str:
+    if not result.records:
+        return "No single entry of a table can move it."
+    at = result.columns.index("swing")
+    widest = result.records[0][at]
+    tied = list(takewhile(lambda r: isclose(r[at], widest, rel_tol=TIE), result.records))
+    first, *others = replace(result, records=tied[:2]).rows
+    tie = entry_text(result, others[0]) if len(tied) == 2 else counted(len(tied) - 1, "other")
+    return (
+        f"The single number that matters most is {entry_text(result, first)}"
+        f"{f', tied with {tie}' * bool(others)}: as it goes from "
+        f"{range_text(first['value_low'], first['value_high'])}, the answer goes from "
+        f"{range_text(first['at_low'], first['at_high'])}."
+    )
+
+
+def _leading_observations(result: Result) -> Iterator[str]:
+    open_rows = {r["node"]: r for r in result.rows if r["observed"] is None and r["bits"]}
+    if not open_rows:
+        yield "No further observation of one node is known to change it."
+    else:
+        names, bits = leaders((name, row["bits"]) for name, row in open_rows.items())[0]
+        named, row = series([called(result, name) for name in names]), open_rows[names[0]]
+        yield (
+            f"{named} are tied as the most informative node to observe ({bits:.2g} bits)."
+            if names[1:]
+            else f"The most informative node to observe is {named} ({bits:.2g} bits), which could "
+            f"make the answer as low as {range_text(row['low'], row['high'], 'or as high as')}."
+        )
+    answer = result.summary["probability"]
+    withdrawn = {r["node"]: r["without"] for r in result.rows if r["without"] is not None}
+    moves = sorted(((n, abs(p - answer)) for n, p in withdrawn.items()), key=lambda m: -m[1])
+    if moves and moves[0][1] > TIE * answer:
+        names, move = leaders(moves)[0]
+        first, *others = (called(result, name) for name in names)
+        tie = f", tied with {series(others)}" if others else ""
+        yield (
+            f"Of the findings, that on {first} counts most{tie}: without it, the answer "
+            f"would be {probability_text(withdrawn[names[0]], move)}."
+        )

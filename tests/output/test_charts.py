@@ -1,0 +1,162 @@
+import io
+import re
+import subprocess
+import sys
+
+import pytest
+
+from bnsens.analyses.findings import findings
+from bnsens.analyses.tornado import tornado
+from bnsens.analyses.tune import tune
+from bnsens.output.charts import rendering
+from bnsens.output.charts.curves import tune_chart
+from bnsens.output.charts.ranges import findings_chart, tornado_chart
+from bnsens.output.figures import palette
+from tests.output.test_figures import svg_texts
+from tests.support import (
+    AWKWARD,
+    awkward_network,
+    chain,
+    network_of,
+    node,
+    optional,
+    process,
+    renamed,
+    sample,
+    save,
+    with_tables,
+)
+
+CHARTS = ("findings", "tornado", "tune --reach 0.8", "tune --flip")
+LUNG = "asia.bif --target lung=yes -e xray=yes -e dysp=yes"
+SYMPTOMS = {"xray": "yes", "dysp": "yes"}
+ANSWER = 0.6212527967
+
+
+@pytest.fixture
+def plot(run, folder):
+    def draw(command, extension="svg"):
+        if extension not in ("dot", "mmd"):
+            optional("pygraphviz" if command.startswith("query") else "matplotlib")
+        run(f"{command} --plot chart.{extension}")
+        return (folder / f"chart.{extension}").read_bytes()
+
+    return draw
+
+
+def words(svg):
+    return " ".join(" ".join(svg_texts(svg)).split())
+
+
+def ask(analysis, **options):
+    return analysis(sample("asia.bif"), "lung=yes", evidence=SYMPTOMS, **options)
+
+
+def test_query_has_a_bar_for_each_state_and_marks_what_is_observed(plot):
+    dot = plot("query asia.bif -e xray=yes -e dysp=yes", "dot").decode()
+    boxes = dict(re.findall(r'^  "(\w+)" \[id="n\d+", (.*)', dot, re.M))
+    assert [name for name, box in boxes.items() if "observed: yes" in box] == ["xray", "dysp"]
+    lengths = re.findall(rf'WIDTH="(\d+)" HEIGHT="9" BGCOLOR="{palette.BLUE}"', boxes["lung"])
+    assert lengths == [str(round(60 * ANSWER)), str(round(60 * (1 - ANSWER)))]
+    assert "Lung cancer yes 0.621 no 0.379" in words(plot("query asia.bif -e xray=yes -e dysp=yes"))
+    assert "Lung cancer<br>yes#58; 0.621" in plot(f"query {LUNG}", "mmd").decode()
+
+
+def test_query_sums_up_the_least_probable_of_many_states(plot):
+    save(network_of(node("die", [], [[0.01] * 99 + [0.01]])), "die.json")
+    assert "(85 others) 0.850" in words(plot("query die.json"))
+
+
+def test_findings_spans_each_nodes_range_and_sets_observed_nodes_apart():
+    result = ask(findings)
+    chart, rows = findings_chart(result), {row["node"]: row for row in result.rows}
+    assert chart.rules[0].value == pytest.approx(ANSWER)
+    for drawn in chart.rows:
+        row = rows[drawn.label[0]]
+        assert (*drawn.bars[0][:2], drawn.point) == (row["low"], row["high"], row["without"])
+    assert [row.label for row in chart.rows if row.starts_group] == [["xray"]]
+
+
+def test_tornado_colours_the_direction_and_gives_the_entrys_range():
+    rows = {row.label[0]: row for row in tornado_chart(ask(tornado)).rows}
+    first = rows["P(lung=yes | smoke=yes)"]
+    assert first.cells == ["0.0900 to 0.110", "0.0462"]
+    ends = {bar.colour: bar.end for bar in first.bars}
+    assert ends == pytest.approx({palette.ORANGE: 0.596894, palette.BLUE: 0.643096}, abs=1e-6)
+    against = {bar.colour: bar.end for bar in rows["P(tub=yes | asia=no)"].bars}
+    assert against[palette.BLUE] < ANSWER < against[palette.ORANGE]
+
+
+def test_the_curve_of_tune_is_the_answer_of_the_changed_network():
+    network, chart = sample("asia.bif"), tune_chart(ask(tune, reach=0.8))
+    (curve,) = (curve for curve in chart.curves if curve.label == ["P(lung=yes | smoke=yes)"])
+    assert curve.goal == pytest.approx((0.234391279, 0.8))
+    assert curve.current == pytest.approx((0.1, ANSWER))
+    for entry, answer in list(zip(curve.entries, curve.answers, strict=True))[::25]:
+        table = network.table("lung").copy()
+        table[0] = entry, 1 - entry
+        changed = findings(with_tables(network, {"lung": table}), "lung=yes", evidence=SYMPTOMS)
+        assert answer == pytest.approx(changed.summary["probability"])
+
+
+@pytest.mark.parametrize("command", ["query", *CHARTS])
+def test_names_stay_text(plot, command):
+    names = ["$x^$", *AWKWARD[:3], AWKWARD[4]]
+    save(renamed(awkward_network(), names, AWKWARD * 2), "awkward.json")
+    question = f"--target '{names[3]}' -e '{names[4]}={AWKWARD[0]}'" * (command != "query")
+    command = command.replace("0.8", "0.3") + " --top 24" * (command != "query")
+    text = words(plot(f"{command} awkward.json {question}"))
+    assert all(name in text for name in names[2:])
+    assert "$x^$" in text or "tune" in command
+
+
+@pytest.mark.parametrize("extension", ["svg", "png", "pdf"])
+def test_charts_repeat_whatever_the_users_settings(plot, folder, extension):
+    chart = plot(f"tornado {LUNG} --top 2", extension)
+    (folder / "matplotlibrc").write_text("font.size: 20\ntext.usetex: True\nsvg.fonttype: path\n")
+    done = process("tornado", *LUNG.split(), "--top", 2, "--plot", f"again.{extension}")
+    assert done.stderr == b""
+    assert (folder / f"again.{extension}").read_bytes() == chart
+    if extension == "pdf":
+        text = optional("pypdf").PdfReader(io.BytesIO(chart)).pages[0].extract_text()
+        assert "P(lung=yes | smoke=yes)" in text
+
+
+@pytest.mark.parametrize("command", CHARTS)
+def test_with_nothing_to_draw_a_chart_says_so(plot, command):
+    save(network_of(node("sure", [], [[1, 0]]), node("apart", [], [[0.5, 0.5]])), "sure.json")
+    text = words(plot(f"{command} sure.json --target sure"))
+    assert re.search("No further|None of these|No single|1.000 to 1.000", text)
+
+
+def test_many_rows_are_cut_with_a_note(plot):
+    save(chain(150, rows=((0.999, 0.001), (0.002, 0.998))), "chain.json")
+    text = words(plot("tornado chain.json --target n149"))
+    assert "These are the first 12 of 299 entries." in text
+    assert text.count("P(n") == 13
+
+
+def test_a_rare_answer_is_not_lost(plot):
+    rows = [[1e-9, 1 - 1e-9], [1e-3, 1 - 1e-3]]
+    save(network_of(node("rust", [], [[1 - 1e-5, 1e-5]]), node("leak", ["rust"], rows)), "a.json")
+    assert "on a logarithmic scale" in words(plot("findings a.json --target leak=s0"))
+    assert "1.1e-08" in svg_texts(plot("tornado a.json --target leak=s0"))
+
+
+@pytest.mark.parametrize("command", CHARTS)
+def test_dot_and_mermaid_get_a_shaded_graph(plot, command):
+    assert re.search(r'label="Abnormal X-ray\\n\d', plot(f"{command} {LUNG}", "dot").decode())
+    assert b"Abnormal X-ray<br>" in plot(f"{command} {LUNG}", "mmd")
+
+
+@pytest.mark.parametrize("command", CHARTS)
+def test_without_matplotlib_nothing_is_read(run, monkeypatch, command):
+    monkeypatch.setattr(rendering, "find_spec", lambda name: None)
+    error = run(f"{command} absent.bif --target lung --plot a.svg", status=2).stderr
+    assert "charts need Matplotlib. Install the extra 'plot'" in error
+
+
+def test_matplotlib_is_imported_only_to_draw(folder):
+    command = ["-X", "importtime", "-m", "bnsens", "tornado", *LUNG.split(), "--plot", "a.dot"]
+    done = subprocess.run([sys.executable, *command], capture_output=True, check=True)
+    assert b"matplotlib" not in done.stderr
