@@ -44,16 +44,18 @@ class TargetReport:
         with instead(_LESS_MEMORY):
             movement, logs = versions.plain()
         evidence, shift = versions.old, movement.worst()[1]
+        given = f"Given {evidence}, " * bool(evidence)
+        sentence = f"{given}{self._target} moves by {shift:.4g}."
         for version, own, log in zip(("old", "new"), (evidence, versions.new), logs, strict=True):
             if log == -inf:
-                shift = self._impossible(own, version, is_in_both=max(logs) == -inf)
+                self._impossible(own, version, is_in_both=max(logs) == -inf)
+                shift = 1.0
+                sentence = f"The {version} version rules out {evidence}: that is a shift of 1."
         self.summary |= {"shift": shift, **movement.distributions()}
         if evidence:
             self.summary |= evidence_summary(versions.new, logs[1])
             self.summary |= {"log_evidence_probability": None} if logs[1] == -inf else {}
-        given = f"Given {evidence}, " * bool(evidence)
-        self.opening = [f"{given}{self._target} moves by {shift:.4g}."]
-        self.opening += movement.lines() if is_changed else []
+        self.opening = [sentence, *(movement.lines() if is_changed else ())]
         self.movements.append(movement)
 
     def add_cases(self, versions: Versions, cases: Cases) -> None:
@@ -140,13 +142,10 @@ class TargetReport:
             why = "under evidence" if is_observed else "for these changes"
             self.opening[0] += f" No bound can be given {why}."
 
-    def _impossible(self, evidence: Evidence, version: str, is_in_both: bool) -> float:
+    def _impossible(self, evidence: Evidence, version: str, is_in_both: bool) -> None:
         try:
             log_probability_of(evidence, self._max_memory)
         except InputError as refusal:
             if is_in_both:
                 raise
-            self.warnings.append(
-                f"in the {version} version only, which counts as a shift of 1, {refusal.message}"
-            )
-        return 1.0
+            self.warnings.append(f"in the {version} version only, {refusal.message}")
