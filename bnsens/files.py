@@ -10,6 +10,14 @@ def extension(path: str) -> str:
     return os.path.splitext(path)[1].lower()
 
 
+def relative_path(path: str, start: str = os.curdir) -> str:
+    """The path from `start`, or the whole path if there is no way, as between Windows drives."""
+    try:
+        return os.path.relpath(path, start)
+    except ValueError:
+        return os.path.abspath(path)
+
+
 def same_file(first: str, second: str) -> bool:
     """Whether two paths, which need not exist yet, lead to one file."""
     try:

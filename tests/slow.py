@@ -1,6 +1,6 @@
 """Slow, obvious versions of the fast routines, written straight from the definitions."""
 
-from itertools import combinations, pairwise, product
+from itertools import combinations, pairwise, permutations, product
 from math import prod
 
 import networkx as nx
@@ -123,3 +123,73 @@ def merged_rows(network, parent, child, group):
     for rows in contexts(network, parent, child).values():
         mean = np.mean([rows[state] for state in group], axis=0)
         yield from ((values, mean if at in group else values) for at, values in enumerate(rows))
+
+
+def weighted_joint(network, names, weights, tables=None):
+    """P(names, evidence) from the full joint table. `weights` has likelihoods by node."""
+    full = joint(network, list(network.nodes), tables)
+    for at, name in enumerate(network.nodes):
+        if name in weights:
+            full = full * np.reshape(weights[name], [-1] + [1] * (full.ndim - at - 1))
+    return np.einsum(full, list(range(full.ndim)), [list(network.nodes).index(n) for n in names])
+
+
+def posterior(network, target, weights, tables=None):
+    """None if the evidence is impossible."""
+    values = weighted_joint(network, [target], weights, tables)
+    return values / values.sum() if values.sum() > 0 else None
+
+
+def with_entry(network, found, value):
+    """The table of a result's row, with that entry set and the rest of its row in proportion."""
+    name = found["node"]
+    table = network.table(name).copy()
+    at = [label for label, _ in labelled_rows(network, name)].index(found["row"])
+    state = network.nodes[name].states.index(found["state"])
+    table[at, state] = 0
+    table[at] *= (1 - value) / table[at].sum()
+    table[at, state] = value
+    return {name: table}
+
+
+def corners(values, rule, size, move_zeros=False):
+    """Every corner of the rows allowed: for each order of the states, fill the first ones first."""
+    found = {}
+    for order in permutations(range(len(values))):
+        if rule == "relative":
+            new, spare = values * (1 - size), size
+            for state in order:
+                step = min(spare, 2 * size * values[state])
+                new[state], spare = new[state] + step, spare - step
+        else:
+            best, *others = (state for state in order if values[state] or move_zeros)
+            new, spare = values.copy(), size
+            for state in reversed(others):
+                step = min(spare, new[state])
+                new[state], new[best], spare = new[state] - step, new[best] + step, spare - step
+        new[new < 1e-13 * values] = 0
+        found[tuple(new.round(14))] = new
+    return list(found.values())
+
+
+def corner_tables(table, *size):
+    return [np.array(rows) for rows in product(*(corners(values, *size) for values in table))]
+
+
+def extremes(network, target, state, weights, options):
+    """The least and greatest answer over every combination of the tables in `options`."""
+    axis = {name: at for at, name in enumerate(network.nodes)}
+    operands, choices = [], []
+    for name, n in network.nodes.items():
+        family = (*n.parents, name)
+        tables = np.array(options.get(name, [n.table])) * weights.get(name, 1)
+        choices.append(len(axis) + axis[name])
+        operands += [
+            tables.reshape(-1, *network.sizes(family)),
+            [choices[-1], *map(axis.get, family)],
+        ]
+    values = np.einsum(*operands, [*choices, axis[target]], optimize=True)
+    values = values.reshape(-1, values.shape[-1])
+    values = values[values.sum(axis=1) > 0]
+    answers = values[:, state] / values.sum(axis=1)
+    return answers.min(), answers.max()

@@ -161,3 +161,31 @@ def awkward_network():
     nodes = [node("a", [], rows[:1]), node("b", ["a"], rows[[0, 0, 0]])]
     nodes += [node("c", ["a", "b"], rows), node("d", ["c"], rows[:3]), node("e", ["d"], rows[3:6])]
     return replace(renamed(network_of(*nodes), AWKWARD, AWKWARD * 2), name="".join(AWKWARD))
+
+
+def random_evidence(network, seed, chance=0.4):
+    """Findings of every kind that can occur together: as the API takes them, and as likelihoods."""
+    rng = np.random.default_rng(seed)
+    drawn, evidence, weights = {}, {}, {}
+    for name in network.order:
+        n, at = network.nodes[name], 0
+        for parent in n.parents:
+            at = at * len(network.nodes[parent].states) + drawn[parent]
+        state = drawn[name] = rng.choice(len(n.states), p=n.table[at])
+        if rng.random() > chance:
+            continue
+        kind, own = rng.choice(["plain", "plain", "not", "likelihood"]), np.eye(len(n.states))
+        if kind == "not" and len(n.states) > 1:
+            evidence[name], weights[name] = {"not": n.states[state - 1]}, 1 - own[state - 1]
+        elif kind == "likelihood":
+            weights[name] = random_rows(rng, 1, len(n.states))[0] * 0.9 + 0.1 * own[state]
+            evidence[name] = weights[name].tolist()
+        else:
+            evidence[name], weights[name] = n.states[state], own[state]
+    return evidence, weights
+
+
+def naive_bayes(count, rows=((0.9, 0.1), (0.2, 0.8)), prior=(0.5, 0.5)):
+    return network_of(
+        node("cause", [], [prior]), *(node(f"e{at}", ["cause"], rows) for at in range(count))
+    )

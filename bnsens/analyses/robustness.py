@@ -101,13 +101,7 @@ def _sentence(ranges: Ranges, sizes: ErrorSizes, threshold: float | None) -> str
         return f"{opening} can be {low} to {high}. It may go further: there is no guarantee."
     if guaranteed.low == guaranteed.high:
         return f"{opening} stays exactly that."
-    return f"{opening} can be {low} to {high}, and never leaves {range_text(guaranteed, gap)}."
-
-
-def range_text(guaranteed: Range, gap: float) -> str:
-    """Rounded outward."""
-    low = probability_text(guaranteed.low, gap, rounding="down")
-    return f"{low} to {probability_text(guaranteed.high, gap, rounding='up')}"
+    return f"{opening} can be {low} to {high}, and never leaves {guaranteed.outward(gap)}."
 
 
 def _verdict_sentences(

@@ -5,7 +5,7 @@ Every order of summing out gives a valid bound, but which is tightest cannot be 
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from math import inf, isnan
+from math import inf
 from random import Random
 
 import numpy as np
@@ -45,6 +45,7 @@ class Guarantee:
         hidden = {n for n in tables if n not in observed and self._widths[n] > 1}
         self._scopes = {n: [v for v in (*network.parents[n], n) if v in hidden] for n in tables}
         self._orders = self._plan() if question.target in hidden else []
+        self.memory = max(map(self._memory, self._orders), default=0)
 
     def bounds(self, answer: Answer, sizes: ErrorSizes, start: Array) -> Array:
         """For each side, log-odds that no allowed network passes. Some network gives `start`."""
@@ -57,14 +58,9 @@ class Guarantee:
         return best
 
     def excess(self, answer: Answer, sizes: ErrorSizes, side: int, log_odds: float) -> float:
-        """At most 0 if no allowed network passes the odds, and else about how far one might."""
-        least = inf if self._orders else -inf
-        for relaxation in self._relaxations(answer, sizes):
-            found = float(relaxation.best_odds(np.full(2, log_odds))[side])
-            # NaN is where the best choice makes the evidence impossible, or both odds are 0.
-            over = found - log_odds + relaxation.margin
-            least = min(least, -inf if isnan(over) else over)
-        return least
+        """The least of the relaxations'."""
+        relaxations = self._relaxations(answer, sizes)
+        return min((relaxation.excess(side, log_odds) for relaxation in relaxations), default=-inf)
 
     def _relaxations(self, answer: Answer, sizes: ErrorSizes) -> Iterator[Relaxation]:
         for order in self._orders:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnsens.digits import rounded
+from bnsens.digits import probability_text, rounded
 from bnsens.error_sizes import ErrorSizes
 from bnsens.errors import LimitError
 from bnsens.measures.guarantee import Guarantee
 from bnsens.measures.margin import turning_point
-from bnsens.measures.posteriors import Answer, answer, answer_with, plan_for
+from bnsens.measures.posteriors import Answer, answer_with, plan_for
 from bnsens.measures.reached import HIGH, LOW, Search
 from bnsens.measures.relevance import relevant_tables
 from bnsens.network import Array
@@ -20,6 +20,11 @@ from bnsens.question import Question
 class Range(NamedTuple):
     low: float
     high: float
+
+    def outward(self, gap: float) -> str:
+        """Rounded so that it still holds, with digits enough for a difference of `gap`."""
+        low = probability_text(self.low, gap, rounding="down")
+        return f"{low} to {probability_text(self.high, gap, rounding='up')}"
 
 
 class Verdict(NamedTuple):
@@ -45,9 +50,12 @@ class Ranges:
         self.answer = answer_with(plan, question, max_memory)
         self._search = search = Search(plan, self.answer, tables, sizes)
         (lows, lowest), (highs, highest) = (search.one_table(sizes, side) for side in (LOW, HIGH))
-        self.one_table = {name: self._range(lows[name], highs[name]) for name in tables}
         low, high = search.all_tables(sizes, LOW, lowest), search.all_tables(sizes, HIGH, highest)
         self.reached = self._range(low.log_odds, high.log_odds)
+        self.one_table = {
+            name: self._range(min(lows[name], low.log_odds), min(highs[name], high.log_odds))
+            for name in tables
+        }
         # The tables that give its ends.
         self.low_tables, self.high_tables = search.tables(low.rows), search.tables(high.rows)
         self.guaranteed: Range | None = None
@@ -96,13 +104,10 @@ class Ranges:
         )
 
 
-def guaranteed_range(
-    question: Question, sizes: ErrorSizes, max_memory: int
-) -> tuple[Answer, Range]:
+def guaranteed_range(answer: Answer, sizes: ErrorSizes, max_memory: int) -> Range:
     """Without the other two, which take longer."""
-    found = answer(question, max_memory)
-    guarantee = Guarantee(question, relevant_tables(question), max_memory)
-    return found, _outward(guarantee.bounds(found, sizes, np.array([1, -1]) * found.log_odds))
+    guarantee = Guarantee(answer.question, relevant_tables(answer.question), max_memory)
+    return _outward(guarantee.bounds(answer, sizes, np.array([1, -1]) * answer.log_odds))
 
 
 def _probability(log_odds: float) -> float:

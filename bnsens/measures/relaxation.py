@@ -9,10 +9,9 @@ If N - w M comes out positive, N / M is the next w to try, and a few tries end a
 """
 
 from collections.abc import Mapping, Sequence
-from math import inf
+from math import inf, isnan
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bnsens.measures.anchoring import anchored
 from bnsens.measures.bounded import Bounded, Summing
@@ -22,7 +21,7 @@ from bnsens.network import Array
 from bnsens.progress import track
 
 # In log-odds, far above the rounding error: once, and for each table.
-_MARGIN = 1e-10
+_MARGIN = 5e-11
 _MARGIN_PER_TABLE = 1e-13
 # After this many tries the steps grow tenfold each time, so that the search ends.
 _PATIENT_TRIES = 20
@@ -44,7 +43,7 @@ class Relaxation:
     ) -> None:
         question = answer.question
         self._summing = summing
-        self.margin = _MARGIN + _MARGIN_PER_TABLE * len(tables)
+        self._margin = _MARGIN + _MARGIN_PER_TABLE * len(tables)
         self._buckets: dict[str, list[Bounded]] = {name: [] for name in summing.rank}
         # Each node at which the signed factor is summed, with the interval that meets it there.
         self._steps: list[tuple[str, Bounded | None]] = []
@@ -60,18 +59,20 @@ class Relaxation:
 
     def bounds(self, start: Array) -> Array:
         """For each side, log-odds that no allowed network passes. `start` is at most those."""
-        tried = start + self.margin
+        tried = start + self._margin
         for attempt in range(_MOST_TRIES):
             found = self.best_odds(tried)
-            if not (is_open := self._passes(found, tried)).any():
-                return tried
-            step = self.margin * 10.0 ** max(0, attempt - _PATIENT_TRIES)
+            if not (is_open := found > tried).any():
+                break
+            step = self._margin * 10.0 ** max(0, attempt - _PATIENT_TRIES)
             tried = np.where(is_open, found + step, tried)
-        return np.where(is_open, inf, tried)
+        return np.where(is_open, inf, tried + self._margin)
 
-    def _passes(self, found: Array, tried: Array) -> NDArray[np.bool_]:
-        """Whether `best_odds` leaves it open that the tried odds are passed."""
-        return found > tried - self.margin / 2
+    def excess(self, side: int, log_odds: float) -> float:
+        """At most 0 if no allowed network passes the odds, and else about how far one might."""
+        tried = log_odds - self._margin
+        over = float(self.best_odds(np.full(2, tried))[side]) - tried
+        return -inf if isnan(over) else over
 
     def best_odds(self, log_odds: Array) -> Array:
         """For each side, the log-odds of the choice that is best for N - w M.

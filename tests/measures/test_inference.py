@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 import bnsens
-from bnsens.inference import factors
 from bnsens.inference.junction_tree import junction_tree
 from bnsens.inference.propagation import Propagation
 from bnsens.inference.triangulation import triangulate
@@ -29,12 +28,6 @@ from tests.support import (
 )
 
 CLOSE = {"abs": 1e-11}
-
-
-@pytest.fixture(params=["plain", "in logarithms"])
-def arithmetic(request, monkeypatch):
-    if request.param != "plain":
-        monkeypatch.setattr(factors, "_LOG_OF_SMALLEST", -3.0)
 
 
 @pytest.mark.usefixtures("arithmetic")

@@ -114,3 +114,21 @@ def test_the_beliefs_that_netica_cached(path):
     for node, wanted in cached_beliefs(path).items():
         found = [row["probability"] for row in result.rows if row["node"] == node]
         assert found == pytest.approx(wanted, abs=1e-5)
+
+
+# The search takes many seconds on these, and no guarantee is expected of them.
+SLOW = ("barley", "diabetes", "mildew")
+
+
+@pytest.mark.parametrize(("name", "question"), [q for q in QUESTIONS if q.values[0] not in SLOW])
+def test_robustness(name, question):
+    result = asked(bnsens.robustness, name, question, max_memory=2**30)
+    rows, summary = {row["node"]: row for row in result.rows}, result.summary
+    for node, wanted in question["one_table"].items():
+        assert [rows[node]["low"], rows[node]["high"]] == pytest.approx(wanted, **CLOSE)
+    low, high = question["reached"]
+    assert summary["reached_low"] <= low + 1e-6 and summary["reached_high"] >= high - 1e-6
+    if question.get("guaranteed"):
+        low, high = question["guaranteed"]
+        assert low - 1e-4 <= summary["guaranteed_low"] <= summary["reached_low"]
+        assert summary["reached_high"] <= summary["guaranteed_high"] <= high + 1e-4

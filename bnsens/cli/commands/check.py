@@ -1,3 +1,4 @@
+import os
 from functools import partial
 
 import click
@@ -8,7 +9,7 @@ from bnsens.cli.writer import Writer
 
 
 @click.command("check")
-@click.argument("paths", metavar="NETWORK...", nargs=-1, required=True, type=options.PATH)
+@click.argument("paths", metavar="[NETWORK]...", nargs=-1, type=options.PATH)
 @options.file("--config", help="Default: the nearest bnsens.yaml, from here upward.")
 @options.flag("--strict", "Fail on warnings too.")
 @options.flag("--only-networks", "Pass over named files that are not networks, as in a folder.")
@@ -28,7 +29,8 @@ def command(
 
     Takes files and folders, and finds dead and weak edges, rows that do not sum to 1, duplicate
     states, placeholder rows, isolated nodes, missing tables and broken expectations. Exits 1 on an
-    error, and 2 if a file cannot be read.
+    error, and 2 if a file cannot be read. Given no path, it checks the folder of the nearest
+    bnsens.yaml, or else the current one.
 
     \b
     Example:
@@ -43,6 +45,7 @@ def command(
         from bnsens.workflows.check.config_file import read_config
 
         settings = read_config(config)
+    paths = paths or (os.path.dirname(config or "") or os.curdir,)
     writer.prepare(*paths, config)
     checker = Checker(
         settings, partial(reader.read, warn_of_tables=False), reader.encoding, max_memory

@@ -3,9 +3,9 @@
 import os
 from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from bnsens.files import same_file
+from bnsens.files import relative_path, same_file
 from bnsens.workflows.check.rules import RULES, Subject
 
 FILE_NAME = "bnsens.yaml"
@@ -22,11 +22,32 @@ class Ignore(NamedTuple):
     rule: str | None
     node: str | None
     edge: Subject | None
+    line: int
+
+    @property
+    def is_whole_file(self) -> bool:
+        return self.rule is None and self.node is None and self.edge is None
+
+    def __str__(self) -> str:
+        edge = self.edge and " -> ".join(self.edge)
+        keys = {"file": self.file, "rule": self.rule, "node": self.node, "edge": edge}
+        return "{" + ", ".join(f"{key}: {value}" for key, value in keys.items() if value) + "}"
 
     def covers(self, rule: str, subject: Subject) -> bool:
         # An expectation is the user's own, so only an ignore that names the rule silences it.
         named = self.rule == rule or (self.rule is None and rule != "expect")
         return named and self.node in (None, *subject) and self.edge in (None, subject)
+
+
+class Scenario(NamedTuple):
+    """What a `probability` is given, and how wrong the tables may be, as the file has them."""
+
+    evidence: Any
+    likelihood: Any
+    saved_evidence: bool
+    relative: Any
+    error: Any
+    move_zeros: bool
 
 
 class Expectation(NamedTuple):
@@ -37,6 +58,7 @@ class Expectation(NamedTuple):
     low: float | None
     high: float | None
     line: int
+    scenario: Scenario | None = None
 
 
 class Config(NamedTuple):
@@ -60,7 +82,7 @@ class Config(NamedTuple):
         paths = {os.path.abspath(file), resolved}
         if not os.path.isabs(pattern):
             bases = (self.folder, os.path.realpath(self.folder))
-            paths = {os.path.relpath(path, base) for path in paths for base in bases}
+            paths = {relative_path(path, base) for path in paths for base in bases}
         below = "*" if pattern == "." else f"{pattern}/*"
         return self.names(pattern, file) or any(
             fnmatchcase(path.replace(os.sep, "/"), option)
@@ -73,7 +95,7 @@ class Config(NamedTuple):
         return pattern is not None and same_file(os.path.join(self.folder, pattern), file)
 
     def ignores_whole(self, file: str) -> bool:
-        return any(i[1:] == (None, None, None) and self.applies(i.file, file) for i in self.ignores)
+        return any(i.is_whole_file and self.applies(i.file, file) for i in self.ignores)
 
 
 def find_config(start: str) -> str | None:
@@ -82,7 +104,7 @@ def find_config(start: str) -> str | None:
     while True:
         for name in (FILE_NAME, "bnsens.yml"):
             if os.path.isfile(path := os.path.join(folder, name)):
-                return os.path.relpath(path)
+                return relative_path(path)
         if folder == os.path.dirname(folder):
             return None
         folder = os.path.dirname(folder)

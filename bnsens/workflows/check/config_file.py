@@ -1,6 +1,7 @@
 """Reading `bnsens.yaml`. Anything not understood is an error, so no check is skipped unseen."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from math import inf, isfinite
 
 from bnsens.errors import InputError
@@ -9,6 +10,7 @@ from bnsens.formats.syntax.source import read_text
 from bnsens.formats.syntax.tree import Fields, check_version
 from bnsens.formats.syntax.yaml_tree import parse_yaml
 from bnsens.names import quote, suggest
+from bnsens.typed_numbers import parse_fraction
 from bnsens.workflows.check.config import (
     DEFAULT_LEVELS,
     DEFAULT_THRESHOLDS,
@@ -17,6 +19,7 @@ from bnsens.workflows.check.config import (
     Config,
     Expectation,
     Ignore,
+    Scenario,
 )
 from bnsens.workflows.check.rules import Subject
 
@@ -28,6 +31,7 @@ _MEASURES = {
     "ewi": ("node", "target"),
     "impact": ("node", "target"),
     "bound": ("node", "target"),
+    "probability": ("target",),
 }
 
 
@@ -62,7 +66,7 @@ def _rules(rules: Fields) -> tuple[dict[str, str], dict[str, float]]:
         if "level" in setting:
             levels[rule] = _choice(setting, "level", _LEVELS)
         for key in setting.keys() & keys:
-            thresholds[rule] = setting.number(key)
+            thresholds[rule] = _fraction(setting, key)
             if not 0 <= thresholds[rule] <= 1:
                 raise setting.error(f"'{key}' is out of range. Give a value from 0 to 1.", key)
     return levels, thresholds
@@ -77,30 +81,66 @@ def _ignore(fields: Fields) -> Ignore:
         _choice(fields, "rule", DEFAULT_LEVELS) if "rule" in fields else None,
         _optional(fields, "node"),
         _edge(fields) if "edge" in fields else None,
+        fields.line,
     )
 
 
 def _expectation(fields: Fields) -> Expectation:
     common = ("file", "measure", "min", "max", "reason")
-    fields.allow_only((*common, "node", "edge", "target"))
+    fields.allow_only((*common, "node", "edge", "target", *Scenario._fields))
     measure = _choice(fields, "measure", _MEASURES)
     needs = _MEASURES[measure]
-    if fields.keys() - common != set(needs):
+    is_probability = measure == "probability"
+    if is_probability and fields.keys() & {"node", "edge", "target"} != {"target"}:
+        raise fields.error("a probability takes no node or edge, but 'target: NODE=STATE'.")
+    if not is_probability and fields.keys() - common != set(needs):
         raise fields.error(f"the measure '{measure}' takes just {' and '.join(map(quote, needs))}.")
-    limits = {key: fields.number(key) for key in ("min", "max") if key in fields}
+    limits = {key: _fraction(fields, key) for key in ("min", "max") if key in fields}
     if not limits or not all(map(isfinite, limits.values())):
         raise fields.error("an expectation needs a range. Give 'min', 'max' or both, as numbers.")
     if limits.get("min", -inf) > limits.get("max", inf):
         raise fields.error("'min' is above 'max'. Swap them.", "min")
+    if is_probability and not all(0 <= limit <= 1 for limit in limits.values()):
+        raise fields.error("a probability lies from 0 to 1. Write 'min' and 'max' like 0.4 or 40%.")
     return Expectation(
         _optional(fields, "file"),
         measure,
-        _edge(fields) if "edge" in needs else (fields.text("node"),),
+        _edge(fields) if "edge" in needs else (fields.text(needs[0]),),
         _optional(fields, "target"),
         limits.get("min"),
         limits.get("max"),
         fields.line,
+        _scenario(fields) if is_probability else None,
     )
+
+
+def _scenario(fields: Fields) -> Scenario:
+    """Names and sizes are checked against each network that the expectation applies to."""
+    for key in fields.keys() & {"relative", "error"}:
+        if not fields.has(key) or not fields[key]:
+            raise fields.error(f"'{key}' is empty. Give it a size, such as 10%.", key)
+
+    def switch(key: str) -> bool:
+        return key in fields and _choice(fields, key, ("true", "false")) == "true"
+
+    def value(key: str) -> object:
+        return fields[key] if fields.has(key) else None
+
+    return Scenario(
+        value("evidence"),
+        value("likelihood"),
+        switch("saved_evidence"),
+        value("relative"),
+        value("error"),
+        switch("move_zeros"),
+    )
+
+
+def _fraction(fields: Fields, key: str) -> float:
+    if isinstance(fields[key], str) and fields[key].endswith("%"):
+        with suppress(InputError):
+            return parse_fraction(fields[key])
+    return fields.number(key)
 
 
 def _optional(fields: Fields, key: str) -> str | None:

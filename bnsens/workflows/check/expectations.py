@@ -26,9 +26,13 @@ class Expectations:
 
     def test(self, expectation: Expectation) -> Finding | None:
         """A finding if the value is out of range. Raises if it cannot be measured."""
-        _, measure, typed, target, low, high, _ = expectation
-        subject = tuple(map(self.network.find, typed))
-        target = target and self.network.find(target)
+        if expectation.scenario:
+            from bnsens.workflows.check.scenarios import scenario_finding
+
+            return scenario_finding(self.network, expectation, self._max_memory)
+        measure, low, high = expectation.measure, expectation.low, expectation.high
+        subject = tuple(map(self.network.find, expectation.subject))
+        target = expectation.target and self.network.find(expectation.target)
         value, is_bound = self._measure(measure, subject, target)
         if high is not None and value > high + ROUNDING:
             fault = f"above the expected maximum of {high:g}"

@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from bnsens.errors import BnsensError, InputError, LimitError
-from bnsens.files import same_file
+from bnsens.errors import BnsensError, InputError, LimitError, locate
+from bnsens.files import relative_path, same_file
 from bnsens.formats.catalog import NotANetworkError
 from bnsens.formats.syntax.source import display_name
 from bnsens.names import counted, quote
@@ -13,7 +13,7 @@ from bnsens.network import Network
 from bnsens.progress import track
 from bnsens.result import Result
 from bnsens.workflows.check import discovery
-from bnsens.workflows.check.config import Config, Expectation
+from bnsens.workflows.check.config import Config, Expectation, Ignore
 from bnsens.workflows.check.rules import RULES, Finding, Inspection
 
 INVALID = "invalid"
@@ -42,6 +42,8 @@ class Checker:
         # Each file that was looked at, and whether it counted as a network.
         self._seen: dict[str, bool] = {}
         self._checked: list[str] = []
+        # Each ignore that applied to a network, and whether it silenced a finding.
+        self._ignores: dict[Ignore, bool] = {}
 
     def check(self, paths: Sequence[str], only_networks: bool) -> Result:
         """`only_networks` passes over named files that are no networks, as in a folder."""
@@ -50,7 +52,7 @@ class Checker:
             if only_networks and self._config.path and same_file(path, self._config.path):
                 # A hook hands over a changed configuration, whose expectations may be new.
                 for file in expected:
-                    self._file(os.path.relpath(file), is_named=False)
+                    self._file(relative_path(file), is_named=False)
                 continue
             if not os.path.isdir(path):
                 self._file(path, is_named=not only_networks or not os.path.exists(path))
@@ -59,7 +61,27 @@ class Checker:
             if not sum(self._file(file, is_named=False) for file in files):
                 problem = "this folder holds no network file to check. Check the path."
                 self._invalid(InputError(problem), path)
+        self._warnings += self._idle_ignores(only_networks)
         return self._result()
+
+    def _idle_ignores(self, only_networks: bool) -> Iterator[str]:
+        """A hook checks a few files at a time, so it cannot tell that a finding is gone."""
+        config = self._config
+        for ignore in config.ignores:
+            if self._ignores.get(ignore) is False and not only_networks:
+                problem = "matches nothing in these files. Remove it, unless it is for others."
+            elif ignore.file and ignore not in self._ignores and not self._matches(ignore.file):
+                problem = "matches nothing: there is no such file. Correct or remove it."
+            else:
+                continue
+            yield locate(f"the ignore {ignore} {problem}", config.path, ignore.line)
+
+    def _matches(self, pattern: str) -> bool:
+        config = self._config
+        return os.path.exists(os.path.join(config.folder, pattern)) or any(
+            config.applies(pattern, file)
+            for file in discovery.files_under(discovery.fixed_part(config.folder, pattern))
+        )
 
     def _files_of(self, expectation: Expectation) -> list[str]:
         """The networks that an expectation names, of which there must be some."""
@@ -111,8 +133,11 @@ class Checker:
             return True
         self._checked.append(file)
         self._warnings += network.warnings
+        self._ignores = {i: False for i in ignores if not i.is_whole_file} | self._ignores
         for rule, (subject, line, value, message) in self._findings(network, expectations):
-            if not any(ignore.covers(rule, subject) for ignore in ignores):
+            covering = [ignore for ignore in ignores if ignore.covers(rule, subject)]
+            self._ignores |= dict.fromkeys(covering, True)
+            if not covering:
                 level = config.levels[rule]
                 self._rows.append(
                     Row(file, line, rule, level, " -> ".join(subject), value, message)
@@ -131,6 +156,12 @@ class Checker:
             return
         from bnsens.workflows.check.expectations import Expectations
 
+        scenarios = [expectation.scenario for expectation in expectations if expectation.scenario]
+        if not all(scenario.saved_evidence for scenario in scenarios):
+            from bnsens.evidence import unused_findings
+
+            advice = "To use them, add 'saved_evidence: true' to the expectation."
+            self._warnings += unused_findings(network, advice)
         tester = Expectations(network, self._max_memory)
         for expectation in expectations:
             try:
