@@ -6,9 +6,12 @@ import sys
 import pytest
 
 from bnsens.analyses.findings import findings
+from bnsens.analyses.robustness import robustness
 from bnsens.analyses.tornado import tornado
 from bnsens.analyses.tune import tune
+from bnsens.error_sizes import read_error_sizes
 from bnsens.output.charts import rendering
+from bnsens.output.charts.bands import robustness_chart
 from bnsens.output.charts.curves import tune_chart
 from bnsens.output.charts.ranges import findings_chart, tornado_chart
 from bnsens.output.figures import palette
@@ -27,7 +30,7 @@ from tests.support import (
     with_tables,
 )
 
-CHARTS = ("findings", "tornado", "tune --reach 0.8", "tune --flip")
+CHARTS = ("findings", "tornado", "tune --reach 0.8", "tune --flip", "robustness")
 LUNG = "asia.bif --target lung=yes -e xray=yes -e dysp=yes"
 SYMPTOMS = {"xray": "yes", "dysp": "yes"}
 ANSWER = 0.6212527967
@@ -97,6 +100,28 @@ def test_the_curve_of_tune_is_the_answer_of_the_changed_network():
         table[0] = entry, 1 - entry
         changed = findings(with_tables(network, {"lung": table}), "lung=yes", evidence=SYMPTOMS)
         assert answer == pytest.approx(changed.summary["probability"])
+
+
+def test_robustness_has_both_bands_and_the_threshold():
+    result = ask(robustness, threshold=0.5)
+    chart, summary = (
+        robustness_chart(result, sizes=read_error_sizes(result.network)),
+        result.summary,
+    )
+    assert [band[:2] for band in chart.bands] == [
+        (summary[f"{kind}_low"], summary[f"{kind}_high"]) for kind in ("guaranteed", "reached")
+    ]
+    low, high = map(float, chart.rows[0].cells[0].split(" to "))
+    assert low <= summary["guaranteed_low"] < summary["guaranteed_high"] <= high
+    assert chart.rules[1][:2] == (0.5, "threshold 0.5: holds")
+
+
+def test_a_missing_guarantee_is_said_and_not_drawn():
+    result = ask(robustness)
+    result.summary.update(guaranteed_low=None, guaranteed_high=None)
+    chart = robustness_chart(result, sizes=read_error_sizes(result.network))
+    assert len(chart.bands) == 1
+    assert "The guaranteed range is missing" in " ".join(chart.notes)
 
 
 @pytest.mark.parametrize("command", ["query", *CHARTS])

@@ -97,6 +97,26 @@ def test_the_answer_comes_first_then_charts_the_graph_and_tables(report):
     assert "take no evidence" in page.locator(".part").last.inner_text()
 
 
+def test_the_opening_gives_the_guarantee_and_what_drives_the_answer(run):
+    sure, verdict, drivers, _ = opening(run(f"report {LUNG} --threshold 0.55").stdout)
+    low, high = map(
+        float, re.search(r"guaranteed to stay between (\S+) and (\S+)\. ", sure).groups()
+    )
+    assert 0.525 <= low < 0.534953 < 0.700013 < high <= 0.708
+    assert sure.endswith("values from 0.535 to 0.700.")
+    assert verdict.startswith("The threshold is 0.55. Fails")
+    assert drivers.endswith(
+        "P(lung=yes | smoke=yes): as it goes from 0.0900 to 0.110, the answer goes from 0.597 to "
+        "0.643."
+    )
+
+
+def test_each_entry_moves_by_the_size_of_its_own_table(run):
+    drivers = opening(run(f"report {LUNG} --relative 0 --error xray=0.02").stdout)[1]
+    assert drivers.startswith("The only table that moves it alone is that of xray.")
+    assert "P(xray=yes | either=no): as it goes from 0.0300 to 0.0700" in drivers
+
+
 def test_a_node_shows_its_probabilities_under_the_evidence(report):
     page = report(LUNG)
     shape(page, "tub").click()
@@ -115,6 +135,7 @@ def test_tied_causes_are_called_tied(run):
     save(network_of(node("a", [], [[0.3, 0.7]]), node("b", [], [[0.3, 0.7]]), both), "tie.json")
     text = " ".join(opening(run("report tie.json --target both=s0").stdout))
     assert "P(a=s0), tied with P(b=s0)" in text
+    assert "a and b (tied at 0.018)" in text
     assert "a and b are tied as the most informative" in text
 
 
@@ -124,6 +145,10 @@ def test_tied_causes_are_called_tied(run):
         ("--target lung -e either=no -e tub=yes", "the evidence is impossible"),
         ("-e either=no -e tub=yes", "the evidence is impossible"),
         ("--target lung=perhaps", "perhaps"),
+        ("--target lung --relative 2", "--relative"),
+        ("--target lung --error lug=0.1", "Did you mean 'lung'"),
+        ("--target lung --threshold 3", "--threshold"),
+        ("--threshold 0.5", "Add --target"),
         ("--likelihood xray=1", "one number per state"),
     ],
 )

@@ -5,7 +5,7 @@ import sys
 import click
 
 from bnsens.cli import options, question_options, status
-from bnsens.cli.question_options import Observed
+from bnsens.cli.question_options import Observed, Sizes
 from bnsens.cli.reader import Reader
 from bnsens.cli.writer import Writer
 from bnsens.files import extension
@@ -35,6 +35,10 @@ class _Recorded(click.Command):
 @options.network
 @options.target(required=False, with_state=True)
 @question_options.evidence
+@question_options.sizes
+@options.fraction(
+    "--threshold", "Say whether the answer is sure to stay on its side of this.", metavar="P"
+)
 @click.option("--title", metavar="TEXT", help="The report's heading. Default: the network's name.")
 @options.flag("--titles", "Show nodes by their titles in sentences, charts and tables too.")
 @options.layout
@@ -46,6 +50,8 @@ def command(
     path: str,
     target: str | None,
     observed: Observed,
+    sizes: Sizes,
+    threshold: float | None,
     title: str | None,
     max_memory: int,
     reader: Reader,
@@ -69,11 +75,13 @@ def command(
     is_misnamed = extension(writer.file or "") in (".pdf", ".csv", ".json", ".md", ".svg", ".png")
     if is_misnamed or (writer.output is None and sys.stdout.isatty()):
         raise click.UsageError("the report is an HTML file. Name it with -o report.html.")
+    if target is None and (threshold is not None or any(sizes.values())):
+        raise click.UsageError("sizes of error and --threshold are about an answer. Add --target.")
     network = reader.read(path, fingerprint=True)
     status.warn(*network.warnings)
     if writer.layout == "file":
         require_positions(network)
-    inquiry = read_inquiry(network, target, observed, max_memory)
+    inquiry = read_inquiry(network, target, observed, sizes, threshold, max_memory)
     status.warn(*inquiry.evidence.warnings)
     typed = click.get_current_context().meta[_AS_TYPED]
     shown = Presentation(typed, title, writer.titles, writer.layout)

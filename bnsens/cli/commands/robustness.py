@@ -1,3 +1,5 @@
+from functools import partial
+
 import click
 
 from bnsens.cli import options, question_options, status
@@ -38,17 +40,24 @@ def command(
     """
     from bnsens.analyses.robustness import robustness
 
-    writer.prepare(path)
+    writer.prepare_chart(path)
+    network = reader.load(path)
     result = robustness(
-        reader.load(path), target, **observed, **sizes, threshold=threshold, max_memory=max_memory
+        network, target, **observed, **sizes, threshold=threshold, max_memory=max_memory
     )
-    for file, network in (
+    for file, extreme in (
         (writer.save_low, result.low_network),
         (writer.save_high, result.high_network),
     ):
-        if file and network:
-            status.warn(*writer.store(network, file))
+        if file and extreme:
+            status.warn(*writer.store(extreme, file))
     writer.show(result)
+    if writer.plot:
+        from bnsens.error_sizes import read_error_sizes
+        from bnsens.output.charts.bands import robustness_chart
+
+        allowed = read_error_sizes(network, **sizes)
+        writer.draw_chart(result, partial(robustness_chart, sizes=allowed))
     if result.summary.get("verdict", "holds") == "holds":
         return 0
     if not writer.shows_notes:

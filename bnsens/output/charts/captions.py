@@ -15,6 +15,7 @@ from bnsens.output.figures.palette import BLACK
 from bnsens.readable import entry_of, with_titles
 from bnsens.result import Result
 
+_ROWS, _MOST_ROWS = 12, 100
 _MOST_FINDINGS = 6
 _LABEL_LINE = 41
 _MOST_LABEL_LINES = 6
@@ -72,6 +73,10 @@ def range_text(start: float, end: float, joint: str = "to") -> str:
 
 def with_state(value: float, gap: float, state: str) -> str:
     return f"{probability_text(value, gap)} ({visible(state)})"
+
+
+def room(top: int | None) -> int:
+    return _ROWS if top is None else min(top, _MOST_ROWS)
 
 
 def first_rows(result: Result, most: int) -> list[dict[str, Any]]:

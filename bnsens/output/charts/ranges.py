@@ -13,7 +13,6 @@ from bnsens.output.figures.labels import heading_of
 from bnsens.output.figures.palette import BLUE, FAINT, INK, ORANGE
 from bnsens.result import Result
 
-_ROWS, _MOST_ROWS = 12, 100
 _MOST_OBSERVED = 6
 
 
@@ -21,7 +20,10 @@ def findings_chart(result: Result, top: int | None = None) -> Chart:
     known = [row for row in result.rows[:top] if row["bits"] is not None]
     telling = [row for row in known if row["observed"] is None and _width(row)]
     observed = [row for row in known if row["observed"] is not None]
-    first, withdrawn = telling[: _room(top)], observed[: _room(top) if top else _MOST_OBSERVED]
+    first, withdrawn = (
+        telling[: captions.room(top)],
+        observed[: captions.room(top) if top else _MOST_OBSERVED],
+    )
 
     def drawn(row: Mapping[str, Any]) -> Row:
         label = captions.node_label(result, row["node"])
@@ -60,7 +62,7 @@ def findings_chart(result: Result, top: int | None = None) -> Chart:
 
 
 def tornado_chart(result: Result, top: int | None = None) -> Chart:
-    first, answer = captions.first_rows(result, _room(top)), result.summary["probability"]
+    first, answer = captions.first_rows(result, captions.room(top)), result.summary["probability"]
     rows = [
         Row(
             captions.entry_label(result, row),
@@ -84,10 +86,6 @@ def tornado_chart(result: Result, top: int | None = None) -> Chart:
         ("entry's range", "swing"),
         rows,
     )
-
-
-def _room(top: int | None) -> int:
-    return _ROWS if top is None else min(top, _MOST_ROWS)
 
 
 def _width(row: Mapping[str, Any]) -> float:

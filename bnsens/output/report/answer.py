@@ -7,10 +7,11 @@ from math import isclose
 
 from bnsens.digits import probability_text
 from bnsens.names import counted, series
+from bnsens.output.charts.bands import guaranteed_ends, sizes_text
 from bnsens.output.charts.captions import called, entry_text, question_text, range_text
 from bnsens.output.report.inquiry import Inquiry
 from bnsens.output.report.sections import Section
-from bnsens.output.report.wording import TIE, leaders
+from bnsens.output.report.wording import TIE, leaders, ranking
 from bnsens.result import Result
 
 
@@ -22,16 +23,53 @@ def opening(inquiry: Inquiry, sections: Mapping[str, Section]) -> Iterator[str]:
             "errors can move that, and which tables matter to it."
         )
         return
-    entries, told = (sections[key].result for key in ("tornado", "observations"))
-    if not (answered := entries or told):
-        why = sections["tornado"].why_absent
-        yield f"The probability of {inquiry.target} is missing: {why}"
-        return
-    yield f"{question_text(answered)} is {probability_text(answered.summary['probability'])}."
+    ranges, entries, told = (sections[k].result for k in ("robustness", "tornado", "observations"))
+    if ranges:
+        yield " ".join(_how_sure(ranges, sizes_text(inquiry.sizes)))
+        yield from (
+            f"The threshold is {inquiry.threshold:.12g}. {verdict}" for verdict in ranges.lead[1:]
+        )
+    elif answered := entries or told:
+        yield f"{_answer(answered)} Its range is missing: {sections['robustness'].why_absent}"
+    else:
+        yield f"The probability of {inquiry.target} is missing: {sections['tornado'].why_absent}"
+    drivers = list(_leading_tables(ranges)) if ranges else []
     if entries:
-        yield _leading_entry(entries)
+        drivers.append(_leading_entry(entries))
+    if drivers:
+        yield " ".join(drivers)
     if told:
         yield " ".join(_leading_observations(told))
+
+
+def _answer(result: Result, gap: float = 1.0) -> str:
+    return f"{question_text(result)} is {probability_text(result.summary['probability'], gap)}."
+
+
+def _how_sure(result: Result, sizes: str) -> Iterator[str]:
+    summary = result.summary
+    low, high = summary["reached_low"], summary["reached_high"]
+    yield _answer(result, high - low)
+    reached = range_text(low, high)
+    if (ends := guaranteed_ends(result)) is None:
+        yield f"If {sizes}, it can be {reached}."
+        yield f"It may go further, as {result.warnings[-1]}"
+    elif summary["guaranteed_low"] == summary["guaranteed_high"]:
+        yield f"If {sizes}, it is guaranteed to stay exactly that."
+    else:
+        yield f"If {sizes}, it is guaranteed to stay between {ends[0]} and {ends[1]}."
+        yield f"Networks with such errors were found to give values from {reached}."
+
+
+def _leading_tables(result: Result) -> Iterator[str]:
+    swings = [(called(result, row["node"]), row["swing"]) for row in result.rows if row["swing"]]
+    if len(swings) == 1:
+        yield f"The only table that moves it alone is that of {swings[0][0]}."
+    elif swings:
+        yield (
+            "The tables that move it most, by the width of the range that each gives alone, are "
+            f"those of {ranking(swings)}."
+        )
 
 
 def _leading_entry(result: Result) -> str:

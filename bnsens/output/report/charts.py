@@ -1,21 +1,28 @@
 """The report's charts, as SVG inside the page."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from html import escape
 
 from bnsens.cells import visible
+from bnsens.error_sizes import ErrorSizes
+from bnsens.output.charts.bands import robustness_chart
 from bnsens.output.charts.chart import Chart
 from bnsens.output.charts.ranges import findings_chart, tornado_chart
 from bnsens.output.charts.rendering import chart_bytes
 from bnsens.output.report.sections import Section
+from bnsens.result import Result
 
-_CHARTS = {"tornado": tornado_chart, "observations": findings_chart}
 
-
-def charts_of(sections: Mapping[str, Section]) -> dict[str, Chart]:
+def charts_of(sections: Mapping[str, Section], sizes: ErrorSizes) -> dict[str, Chart]:
     """Those that have something to show."""
-    charts = {key: make(r) for key, make in _CHARTS.items() if (r := sections[key].result)}
+    makers: dict[str, Callable[[Result], Chart]] = {
+        "robustness": partial(robustness_chart, sizes=sizes),
+        "tornado": tornado_chart,
+        "observations": findings_chart,
+    }
+    charts = {key: make(r) for key, make in makers.items() if (r := sections[key].result)}
     return {key: chart for key, chart in charts.items() if chart.rows}
 
 

@@ -29,6 +29,7 @@ _MOST_ROWS = 500
 _TARGET = "the target, which has a double outline"
 # By section, the label of each measure that the graph can show, and its caption.
 MEASURES = {
+    "robustness": ("Swing", f"Width of the range that each table alone gives {_TARGET}."),
     "observations": ("Information", f"Bits that observing each node tells about {_TARGET}."),
     "impact": ("Impact", f"Impact of each table on {_TARGET}. It takes no evidence."),
     "edge-strength": (
@@ -75,7 +76,7 @@ def graph_data(inquiry: Inquiry, sections: Mapping[str, Section]) -> dict[str, A
             nodes[position[row["node"]]].setdefault("chances", []).append(probability_text(chance))
     for name in inquiry.evidence.weights:
         nodes[position[name]]["observed"] = visible(inquiry.evidence.described(name))
-    preferred = ["observations"] * bool(inquiry.evidence) + ["impact", "diameter"]
+    preferred = ["robustness"] * bool(inquiry.evidence) + ["impact", "diameter"]
     return {
         "nodes": nodes,
         "hasEvidence": bool(inquiry.evidence),

@@ -7,14 +7,18 @@ from typing import Any
 
 from bnsens.analyses.findings import findings
 from bnsens.analyses.query import query
+from bnsens.analyses.robustness import robustness
 from bnsens.analyses.tornado import tornado
+from bnsens.error_sizes import ErrorSizes, Size, read_error_sizes
 from bnsens.errors import LimitError
 from bnsens.evidence import Evidence, read_evidence
 from bnsens.measures.posteriors import log_probability_of
 from bnsens.network import Network
+from bnsens.output.charts.bands import sizes_text
 from bnsens.output.report.sections import Section, needed
 from bnsens.question import read_target
 from bnsens.result import Result
+from bnsens.typed_numbers import check_fraction
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +28,11 @@ class Inquiry:
     asked: str | None
     target: str | None
     evidence: Evidence
-    # The keywords from which the evidence was read, for the analyses.
+    sizes: ErrorSizes
+    threshold: float | None
+    # The keywords from which the evidence and the sizes were read, for the analyses.
     observed: Mapping[str, Any]
+    typed_sizes: Mapping[str, Any]
     max_memory: int
 
     @property
@@ -34,26 +41,40 @@ class Inquiry:
 
 
 def read_inquiry(
-    network: Network, asked: str | None, observed: Mapping[str, Any], max_memory: int
+    network: Network,
+    asked: str | None,
+    observed: Mapping[str, Any],
+    typed_sizes: Mapping[str, Any],
+    threshold: float | None,
+    max_memory: int,
 ) -> Inquiry:
     """Raises on what is the user's to correct. What is only out of reach leaves a gap."""
     target = None if asked is None else read_target(network, asked)[0]
+    sizes = read_error_sizes(network, **typed_sizes)
+    check_fraction("--threshold", threshold)
     evidence = read_evidence(network, **observed)
     if evidence.out_of_reach()[1].isdisjoint(evidence.weights):
         with suppress(LimitError):
             log_probability_of(evidence, max_memory)
-    return Inquiry(asked, target, evidence, observed, max_memory)
+    return Inquiry(asked, target, evidence, sizes, threshold, observed, typed_sizes, max_memory)
 
 
 def answer_sections(inquiry: Inquiry) -> dict[str, Section]:
     network, asked = inquiry.network, inquiry.asked
     given = {**inquiry.observed, "max_memory": inquiry.max_memory}
+    errors = {**inquiry.typed_sizes, "threshold": inquiry.threshold}
     return {
+        "robustness": Section(
+            "One table wrong",
+            f"The exact range of the answer when only that table is wrong. Here "
+            f"{sizes_text(inquiry.sizes)}.",
+            lambda: robustness(network, needed(asked), **given, **errors),
+        ),
         "tornado": Section(
             "Single entries",
             "One entry of a table moves alone, from value_low to value_high, and the answer goes "
             "from at_low to at_high. That is a change of the model, not an observation.",
-            lambda: tornado(network, needed(asked), **given),
+            lambda: _tornado(inquiry, given),
             if_empty="No single entry can move the answer.",
         ),
         "observations": Section(
@@ -69,6 +90,23 @@ def answer_sections(inquiry: Inquiry) -> dict[str, Section]:
             lambda: _target_first(query(network, **given), inquiry.target),
         ),
     }
+
+
+def _tornado(inquiry: Inquiry, given: Mapping[str, Any]) -> Result:
+    """Each entry moves by the size of error of its own table."""
+    network, asked = inquiry.network, needed(inquiry.asked)
+    groups: dict[Size, list[str]] = {}
+    for name in network.nodes:
+        groups.setdefault(inquiry.sizes.of(name), []).append(name)
+    first, *others = (
+        tornado(network, asked, nodes=names, **{**given, size.rule: size.amount})
+        for size, names in groups.items()
+    )
+    if not others:
+        return first
+    records = [record for result in (first, *others) for record in result.records]
+    note = "Each entry moves alone, by the size of error of its table."
+    return replace(first, records=records, notes=(note,)).ranked_by("swing")
 
 
 def _target_first(result: Result, target: str | None) -> Result:

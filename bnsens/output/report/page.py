@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from html import escape
 from importlib.resources import files
 from itertools import chain, starmap
@@ -37,8 +38,11 @@ class Presentation(NamedTuple):
 def report_html(inquiry: Inquiry, shown: Presentation) -> tuple[str, list[str]]:
     """The page, and a warning for each kind of picture that it lacks."""
     network, target, evidence = inquiry.network, inquiry.target, inquiry.evidence
-    answers = run_sections(answer_sections(inquiry), shown.titles, said=evidence.warnings)
-    measures = run_sections(model_sections(network, target, inquiry.max_memory), shown.titles)
+    # Graphviz is a process of its own, and can work meanwhile.
+    with ThreadPoolExecutor(1) as pool:
+        graph = pool.submit(graph_svg, inquiry, shown.layout)
+        answers = run_sections(answer_sections(inquiry), shown.titles, said=evidence.warnings)
+        measures = run_sections(model_sections(network, target, inquiry.max_memory), shown.titles)
     sections = answers | measures
     warnings: list[str] = []
 
@@ -51,7 +55,7 @@ def report_html(inquiry: Inquiry, shown: Presentation) -> tuple[str, list[str]]:
 
     links = {"network": "Graph", **{k: s.heading for k, s in sections.items()}, "record": "Record"}
     figures = ""
-    if charts := charts_of(sections):
+    if charts := charts_of(sections, inquiry.sizes):
         links = {"charts": "Charts", **links}
         figures = drawn(
             "charts", "are absent", lambda: "\n".join(starmap(figure_html, charts.items()))
@@ -69,7 +73,7 @@ def report_html(inquiry: Inquiry, shown: Presentation) -> tuple[str, list[str]]:
         "contents": (f'<a href="#{key}">{heading}</a>' for key, heading in links.items()),
         "charts": figures,
         "switches": _switches(sections),
-        "graph": drawn("graph", "is absent", lambda: graph_svg(inquiry, shown.layout)),
+        "graph": drawn("graph", "is absent", graph.result),
         "answers": chain.from_iterable(starmap(section_html, answers.items())),
         "measures": chain.from_iterable(starmap(section_html, measures.items())),
         "record": _definitions(record(evidence, shown.command)),

@@ -1,0 +1,69 @@
+"""The chart of `robustness`: each table's range, inside the reached and guaranteed bands."""
+
+from bnsens.digits import probability_text
+from bnsens.error_sizes import ErrorSizes
+from bnsens.output.charts import captions
+from bnsens.output.charts.chart import Chart, Row, Rule, Stretch, Swatch
+from bnsens.output.figures.graphs import network_of
+from bnsens.output.figures.labels import network_label
+from bnsens.output.figures.palette import BLUE, FAINT, SKY, VERMILION
+from bnsens.result import Result
+
+
+def robustness_chart(result: Result, top: int | None = None, *, sizes: ErrorSizes) -> Chart:
+    summary = result.summary
+    moving = [row for row in result.rows if row["swing"]]
+    first = moving[: captions.room(top)]
+    reached = Stretch(summary["reached_low"], summary["reached_high"], SKY)
+    rows = [Row(["All tables, reached"], [reached], [captions.range_text(*reached[:2])])]
+    bands = [reached]
+    notes = [f"Here {sizes_text(sizes)}.", "Reached: some such network gives each end."]
+    if ends := guaranteed_ends(result):
+        bands.insert(0, Stretch(summary["guaranteed_low"], summary["guaranteed_high"], FAINT))
+        rows.insert(0, Row(["All tables, guaranteed"], bands[:1], [" to ".join(ends)]))
+        notes.append("Guaranteed: none goes beyond.")
+    else:
+        notes.append("The guaranteed range is missing, so others may go beyond.")
+    rows += [
+        Row(
+            captions.node_label(result, row["node"]),
+            [Stretch(row["low"], row["high"], BLUE)],
+            [captions.range_text(row["low"], row["high"])],
+            starts_group=row is first[0],
+        )
+        for row in first
+    ]
+    rules = [captions.current(result, reached.end - reached.start)]
+    if (threshold := summary.get("threshold")) is not None:
+        label = f"threshold {threshold:.12g}: {summary['verdict']}"
+        rules.append(Rule(threshold, label, VERMILION, dashed=True))
+    return Chart(
+        f"How far errors in the tables move the answer ({network_label(network_of(result))})",
+        captions.question_text(result),
+        notes + captions.cut_note(first, len(moving), "tables that move it"),
+        rules,
+        [Swatch("that table alone", BLUE)] * bool(first),
+        ("range",),
+        rows,
+        bands,
+    )
+
+
+def sizes_text(sizes: ErrorSizes) -> str:
+    """The clause on sizes, for a reader who has not met the options."""
+    common, clause = sizes.common, str(sizes)
+    if common.rule == "relative":
+        clause = clause.replace(f"off by {common}", f"off by {common} of its value", 1)
+    all_sizes = (common, *sizes.own.values())
+    keeps_zeros = any(s.rule == "error" and s.amount and not s.moves_zeros for s in all_sizes)
+    return clause + " while zeros stay zero" * keeps_zeros
+
+
+def guaranteed_ends(result: Result) -> tuple[str, str] | None:
+    """Rounded outward, so that they are still a guarantee."""
+    summary = result.summary
+    low, high = summary["guaranteed_low"], summary["guaranteed_high"]
+    if low is None:
+        return None
+    gap = summary["reached_high"] - summary["reached_low"]
+    return probability_text(low, gap, rounding="down"), probability_text(high, gap, rounding="up")
