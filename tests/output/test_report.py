@@ -9,15 +9,14 @@ import shutil
 import pytest
 
 from bnsens import __version__
-from bnsens.output.charts import rendering
+from bnsens.output.figures import graphviz
+from tests.output.test_charts import LUNG
 from tests.support import (
     AWKWARD,
     SHARED,
     awkward_network,
     chain,
     needs_shared,
-    network_of,
-    node,
     optional,
     renamed,
     save,
@@ -72,19 +71,6 @@ def test_it_opens_with_findings(report):
     assert "none with light in Rainfall" in findings
 
 
-def test_findings_on_a_draft_claim_only_what_is_known(run):
-    page = run("report istat.yaml --target GROWTH").stdout
-    assert "may matter most to GROWTH are those of EMP12 (≤ 0.17)" in page
-    assert "No states are known to merge cheaply" in page
-
-
-LUNG = "asia.bif --target lung=yes -e xray=yes -e dysp=yes"
-
-
-def opening(page):
-    return re.findall("<p>(.*)</p>", re.search(r'(?s)id="answer">.*?</div>', page)[0])
-
-
 def test_the_answer_comes_first_then_charts_the_graph_and_tables(report):
     page = report(LUNG)
     assert page.inner_text("#answer").startswith("P(lung=yes | xray=yes, dysp=yes) is 0.621.")
@@ -95,26 +81,6 @@ def test_the_answer_comes_first_then_charts_the_graph_and_tables(report):
     assert len(ids) == len(set(ids))
     assert "xray=yes; dysp=yes" in page.inner_text("#record")
     assert "take no evidence" in page.locator(".part").last.inner_text()
-
-
-def test_the_opening_gives_the_guarantee_and_what_drives_the_answer(run):
-    sure, verdict, drivers, _ = opening(run(f"report {LUNG} --threshold 0.55").stdout)
-    low, high = map(
-        float, re.search(r"guaranteed to stay between (\S+) and (\S+)\. ", sure).groups()
-    )
-    assert 0.525 <= low < 0.534953 < 0.700013 < high <= 0.708
-    assert sure.endswith("values from 0.535 to 0.700.")
-    assert verdict.startswith("The threshold is 0.55. Fails")
-    assert drivers.endswith(
-        "P(lung=yes | smoke=yes): as it goes from 0.0900 to 0.110, the answer goes from 0.597 to "
-        "0.643."
-    )
-
-
-def test_each_entry_moves_by_the_size_of_its_own_table(run):
-    drivers = opening(run(f"report {LUNG} --relative 0 --error xray=0.02").stdout)[1]
-    assert drivers.startswith("The only table that moves it alone is that of xray.")
-    assert "P(xray=yes | either=no): as it goes from 0.0300 to 0.0700" in drivers
 
 
 def test_a_node_shows_its_probabilities_under_the_evidence(report):
@@ -128,70 +94,6 @@ def test_titles_reach_sentences_charts_and_tables(report):
     page = report(f"{LUNG} --titles")
     for part in ("#answer", "#tornado-chart", "#tornado"):
         assert "P(Lung cancer=yes | Smoker=yes)" in page.text_content(part)
-
-
-def test_tied_causes_are_called_tied(run):
-    both = node("both", ["a", "b"], [[1, 0], [0, 1], [0, 1], [0, 1]])
-    save(network_of(node("a", [], [[0.3, 0.7]]), node("b", [], [[0.3, 0.7]]), both), "tie.json")
-    text = " ".join(opening(run("report tie.json --target both=s0").stdout))
-    assert "P(a=s0), tied with P(b=s0)" in text
-    assert "a and b (tied at 0.018)" in text
-    assert "a and b are tied as the most informative" in text
-
-
-@pytest.mark.parametrize(
-    ("options", "complaint"),
-    [
-        ("--target lung -e either=no -e tub=yes", "the evidence is impossible"),
-        ("-e either=no -e tub=yes", "the evidence is impossible"),
-        ("--target lung=perhaps", "perhaps"),
-        ("--target lung --relative 2", "--relative"),
-        ("--target lung --error lug=0.1", "Did you mean 'lung'"),
-        ("--target lung --threshold 3", "--threshold"),
-        ("--threshold 0.5", "Add --target"),
-        ("--likelihood xray=1", "one number per state"),
-    ],
-)
-def test_a_bad_question_makes_no_report(run, folder, options, complaint):
-    assert complaint in run(f"report asia.bif {options} -o a.html", status=2).stderr
-    assert not (folder / "a.html").exists()
-
-
-@pytest.mark.parametrize(
-    ("arguments", "reason"),
-    [(f"{LUNG} --max-memory 1K", "--max-memory"), ("istat.yaml --target GROWTH", "needs tables")],
-)
-def test_an_answer_out_of_reach_leaves_the_rest(run, arguments, reason):
-    page = run(f"report {arguments}").stdout
-    (sentence,) = opening(page)
-    assert "is missing" in sentence
-    assert reason in sentence
-    assert "depend most on their parents" in page
-
-
-def test_without_matplotlib_the_report_says_what_is_missing(run, monkeypatch):
-    monkeypatch.setattr(rendering, "find_spec", lambda name: None)
-    result = run(f"report {LUNG}")
-    assert "warning: the report has no charts: charts need Matplotlib" in result.stderr
-    assert "The charts are absent" in result.stdout
-    assert "is 0.621" in opening(result.stdout)[0]
-
-
-def test_ties_are_called_ties(run):
-    page = run("report asia.bif").stdout
-    assert "those of either (1), xray (0.93) and dysp (0.8)" in page
-    save(chain(7), "chain.json")
-    assert "those of n1, n2, n3, n4 and 2 more (tied at 0.7)" in run("report chain.json").stdout
-
-
-def test_a_large_factor_is_said_in_place_of_advice_to_remove_or_merge(run):
-    rupture = node("rupture", ["rust"], [[1e-6, 1 - 1e-6], [5e-3, 1 - 5e-3], [0.5, 0.5]])
-    leak = node("leak", ["rupture"], [[1e-3, 1 - 1e-3], [1e-4, 1 - 1e-4]])
-    save(network_of(node("rust", [], [[0.5, 0.3, 0.2]]), rupture, leak), "rare.json")
-    findings = re.search(r'(?s)id="findings".*?</section>', run("report rare.json").stdout)[0]
-    assert "On 2 edges" in findings
-    assert "takes P(rupture=s0) from 1e-06 to 0.005, a factor of 5,000" in findings
-    assert not re.search("could merge|moves by less|can be removed|some contexts", findings)
 
 
 def test_the_record(report, folder):
@@ -211,12 +113,6 @@ def test_the_record(report, folder):
     ]
     assert warning.startswith("river.yaml:")
     assert "DayOfWeek never changes PumpFailure" in page.inner_text("#check")
-
-
-def test_the_bytes_do_not_depend_on_where_files_lie(run, folder):
-    run("report flood.yaml --target Damage -o a.html")
-    run(f"report --output=b.html --target Damage '{folder / 'flood.yaml'}'")
-    assert (folder / "a.html").read_bytes() == (folder / "b.html").read_bytes()
 
 
 def inside(inner, outer):
@@ -352,3 +248,12 @@ def test_names_stay_text(report, folder):
         assert name in page.text_content("#charts")
         page.click(f"#n{at}")
         assert page.inner_text("#details h3") == name
+
+
+def test_without_graphviz_a_node_can_still_be_looked_up(report, monkeypatch):
+    monkeypatch.setattr(graphviz, "_commands", lambda image_format: iter(()))
+    page = report("flood.yaml --target Damage")
+    assert "The graph is absent" in page.inner_text("#graph")
+    page.fill("#search", "season")
+    page.press("#search", "Enter")
+    assert page.inner_text("#details .chances").split() == ["dry", "0.600", "wet", "0.400"]

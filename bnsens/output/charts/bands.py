@@ -13,7 +13,7 @@ from bnsens.result import Result
 def robustness_chart(result: Result, top: int | None = None, *, sizes: ErrorSizes) -> Chart:
     summary = result.summary
     moving = [row for row in result.rows if row["swing"]]
-    first = moving[: captions.room(top)]
+    first = moving[: captions.room(top, len(moving))]
     reached = Stretch(summary["reached_low"], summary["reached_high"], SKY)
     rows = [Row(["All tables, reached"], [reached], [captions.range_text(*reached[:2])])]
     bands = [reached]

@@ -75,8 +75,11 @@ def with_state(value: float, gap: float, state: str) -> str:
     return f"{probability_text(value, gap)} ({visible(state)})"
 
 
-def room(top: int | None) -> int:
-    return _ROWS if top is None else min(top, _MOST_ROWS)
+def room(top: int | None, total: int) -> int:
+    """How many of `total` rows to draw. Leaving out just a few would gain nothing."""
+    if top is not None:
+        return min(top, _MOST_ROWS)
+    return total if total <= _ROWS + 4 else _ROWS
 
 
 def first_rows(result: Result, most: int) -> list[dict[str, Any]]:

@@ -20,10 +20,8 @@ def findings_chart(result: Result, top: int | None = None) -> Chart:
     known = [row for row in result.rows[:top] if row["bits"] is not None]
     telling = [row for row in known if row["observed"] is None and _width(row)]
     observed = [row for row in known if row["observed"] is not None]
-    first, withdrawn = (
-        telling[: captions.room(top)],
-        observed[: captions.room(top) if top else _MOST_OBSERVED],
-    )
+    first = telling[: captions.room(top, len(telling))]
+    withdrawn = observed[: captions.room(top, len(observed)) if top else _MOST_OBSERVED]
 
     def drawn(row: Mapping[str, Any]) -> Row:
         label = captions.node_label(result, row["node"])
@@ -62,7 +60,8 @@ def findings_chart(result: Result, top: int | None = None) -> Chart:
 
 
 def tornado_chart(result: Result, top: int | None = None) -> Chart:
-    first, answer = captions.first_rows(result, captions.room(top)), result.summary["probability"]
+    first = captions.first_rows(result, captions.room(top, len(result.records)))
+    answer = result.summary["probability"]
     rows = [
         Row(
             captions.entry_label(result, row),

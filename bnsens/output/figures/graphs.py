@@ -8,7 +8,7 @@ from bnsens.network import Network
 from bnsens.output.figures import palette
 from bnsens.output.figures.figure import Box, Figure, Key, Link
 from bnsens.output.figures.labels import heading_of, node_lines
-from bnsens.output.figures.scale import SCORES, TARGET_KEY, Scale, value_label
+from bnsens.output.figures.scale import SCORES, TARGET_KEY, Scale, measure_label, value_label
 from bnsens.result import Result
 from bnsens.workflows.simplify_search import REMOVE_EDGE
 
@@ -76,7 +76,7 @@ def shaded_nodes(result: Result, partial: bool) -> Figure:
 
 
 def _value_lines(row: Mapping[str, Any], measure: str) -> list[str]:
-    value = value_label(row[measure], row.get("source") == "bound")
+    value = measure_label(row[measure], measure, row.get("source") == "bound")
     return [f"{measure} {value}", _NEXT_STEPS[row["next"]]] if "next" in row else [value]
 
 

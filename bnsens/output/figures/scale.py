@@ -30,6 +30,12 @@ class Scale:
         return [Key(f"{value:.3g}", self.colour(value)) for value in values]
 
 
+def measure_label(value: float, measure: str, is_bound: bool = False) -> str:
+    """Swings and bits are often so small that three decimals would leave one digit."""
+    is_fine = measure in ("swing", "bits") and 0.001 <= value < 0.01
+    return f"{value:.4f}" if is_fine else value_label(value, is_bound)
+
+
 def value_label(value: float, is_bound: bool = False) -> str:
     digits = f"{value:.3f}" if value == 0 or 0.001 <= value < 1000 else f"{value:.1e}"
     return f"≤ {digits}" if is_bound else digits

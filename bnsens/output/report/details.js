@@ -28,7 +28,7 @@ function select(at, { centre = false, reveal = true } = {}) {
 
 function probabilitiesOf(node) {
   const heading = element("h4", "", data.hasEvidence ? "Probabilities, given the evidence" : "Probabilities");
-  if (!node.chances) return [heading, element("p", "guide", `Missing: ${data.whyNoChances}`)];
+  if (!node.chances) return [heading, element("p", "guide", `Not known: ${data.whyNoChances}`)];
   const cells = node.chances.flatMap((text, at) => {
     const bar = element("span", "");
     bar.style.width = `${100 * text}%`;

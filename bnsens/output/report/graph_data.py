@@ -17,7 +17,7 @@ from bnsens.output.figures.graphviz import draw
 from bnsens.output.figures.labels import node_lines, wrapped
 from bnsens.output.figures.layout import arranged
 from bnsens.output.figures.palette import text_on
-from bnsens.output.figures.scale import SCORES, Scale, value_label
+from bnsens.output.figures.scale import SCORES, Scale, measure_label, value_label
 from bnsens.output.report.inquiry import Inquiry
 from bnsens.output.report.sections import Section
 from bnsens.result import Result
@@ -76,13 +76,13 @@ def graph_data(inquiry: Inquiry, sections: Mapping[str, Section]) -> dict[str, A
             nodes[position[row["node"]]].setdefault("chances", []).append(probability_text(chance))
     for name in inquiry.evidence.weights:
         nodes[position[name]]["observed"] = visible(inquiry.evidence.described(name))
+    reasons = probabilities.warnings if probabilities else [sections["probabilities"].why_absent]
+    why_missing = reasons[-1] if reasons else "the node has no states yet."
     preferred = ["robustness"] * bool(inquiry.evidence) + ["impact", "diameter"]
     return {
         "nodes": nodes,
         "hasEvidence": bool(inquiry.evidence),
-        "whyNoChances": visible(
-            sections["probabilities"].why_absent or "they need a table that the draft lacks."
-        ),
+        "whyNoChances": visible(why_missing),
         "edges": [_edge(rows[edge], position) for edge in network.edges],
         "measures": {
             key: {"caption": caption, **_shading(result, network)}
@@ -117,9 +117,14 @@ def _node(node: Node, position: Mapping[str, int], most_rows: int) -> dict[str, 
     if node.table is not None:
         spanning = list(furthest_pair(node.table)[1:]) if node.parents else []
         shown = sorted({*range(min(len(node.table), most_rows)), *map(int, spanning)})
-        data["rows"] = [[at, *(float(f"{p:.4g}") for p in node.table[at].tolist())] for at in shown]
+        data["rows"] = [[at, *map(_short, node.table[at].tolist())] for at in shown]
         data["rowCount"], data["spanning"] = len(node.table), spanning
     return data
+
+
+def _short(chance: float) -> float:
+    """Four digits, unless those would make a rare exception look impossible."""
+    return float(f"{chance:.4g}" if chance < 0.999 else f"{chance:.12g}")
 
 
 def _edge(row: Mapping[str, Any], position: Mapping[str, int]) -> dict[str, Any]:
@@ -143,7 +148,7 @@ def _shading(result: Result, network: Network) -> dict[str, Any]:
         fill = scale.colour(row[column])
         is_bound = column == "bound" or row.get("source") == "bound"
         marks[row["node"]] = [
-            value_label(row[column], is_bound),
+            measure_label(row[column], column, is_bound),
             fill,
             text_on(fill),
             not row[column],

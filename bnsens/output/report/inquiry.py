@@ -87,7 +87,7 @@ def answer_sections(inquiry: Inquiry) -> dict[str, Section]:
         "probabilities": Section(
             "Probabilities",
             "The exact probability of each state. prior is that with nothing observed.",
-            lambda: _target_first(query(network, **given), inquiry.target),
+            lambda: _probabilities(inquiry, given),
         ),
     }
 
@@ -109,6 +109,18 @@ def _tornado(inquiry: Inquiry, given: Mapping[str, Any]) -> Result:
     return replace(first, records=records, notes=(note,)).ranked_by("swing")
 
 
-def _target_first(result: Result, target: str | None) -> Result:
+def _probabilities(inquiry: Inquiry, given: Mapping[str, Any]) -> Result:
+    """The target's come first. Where all cannot be had, those of its ancestors often can."""
+    network, target = inquiry.network, inquiry.target
+    try:
+        result = query(network, **given)
+    except LimitError as refusal:
+        if target is None:
+            raise
+        result = query(network, network.ancestry(target), **given)
+        warning = (
+            f"only the target and its ancestors are within reach. For all nodes, {refusal.message}"
+        )
+        result = replace(result, warnings=(*result.warnings, warning))
     at = result.columns.index("node")
     return replace(result, records=sorted(result.records, key=lambda record: record[at] != target))

@@ -36,7 +36,7 @@ class Presentation(NamedTuple):
 
 
 def report_html(inquiry: Inquiry, shown: Presentation) -> tuple[str, list[str]]:
-    """The page, and a warning for each kind of picture that it lacks."""
+    """The page, and a warning if it lacks its guarantee, charts or graph."""
     network, target, evidence = inquiry.network, inquiry.target, inquiry.evidence
     # Graphviz is a process of its own, and can work meanwhile.
     with ThreadPoolExecutor(1) as pool:
@@ -44,7 +44,8 @@ def report_html(inquiry: Inquiry, shown: Presentation) -> tuple[str, list[str]]:
         answers = run_sections(answer_sections(inquiry), shown.titles, said=evidence.warnings)
         measures = run_sections(model_sections(network, target, inquiry.max_memory), shown.titles)
     sections = answers | measures
-    warnings: list[str] = []
+    ranges = sections["robustness"].result
+    warnings = list(ranges.warnings) if ranges else []
 
     def drawn(what: str, is_absent: str, draw: Callable[[], str]) -> str:
         try:
