@@ -29,6 +29,8 @@ _WORTH_A_KICK = 1e-7
 # The kicks in a row that may fail, for a plan of up to so many bytes.
 _PATIENCE = 4
 _SMALL_PLAN = 2**23
+_FRESH_STARTS = 6
+_TINY_PLAN = 2**15
 
 
 class Extreme(NamedTuple):
@@ -90,6 +92,11 @@ class Search:
                 best, gradients, failures = other, other_gradients, 0
             else:
                 failures += 1
+        # Large errors make several peaks, and a small model can afford to look for others.
+        for _ in range(_FRESH_STARTS if self._plan.memory < _TINY_PLAN else 0):
+            rows = [stack.anywhere(sizes, _noise(random, stack.original)) for stack in self._stacks]
+            other = self._climb(self._try(rows, side), sizes, side)[0]
+            best = other if other.log_odds > best.log_odds + _WORTH_A_KICK else best
         return best
 
     def tables(self, rows: Sequence[Array]) -> dict[str, Array]:
@@ -140,8 +147,7 @@ class Search:
             return None
         kicked = []
         for (stack, gradient), rows in zip(self._stacked(gradients, side), best.rows, strict=True):
-            noise = np.frombuffer(random.randbytes(2 * rows.size), "<u2").reshape(rows.shape)
-            kicked.append(stack.untied(rows, gradient, best.log_odds, sizes, noise / 2**16))
+            kicked.append(stack.untied(rows, gradient, best.log_odds, sizes, _noise(random, rows)))
         if all(
             np.allclose(*pair, rtol=TIE, atol=0) for pair in zip(kicked, best.rows, strict=True)
         ):
@@ -188,3 +194,9 @@ class Search:
                 own = slots[name] if state is None else slots[name][:, state : state + 1]
                 own[:] = logs.reshape(own.shape)
         return gradients
+
+
+def _noise(random: Random, like: Array) -> Array:
+    """From 0 to 1. NumPy's own generator takes longer to import than a search takes."""
+    words = np.frombuffer(random.randbytes(2 * like.size), "<u2")
+    return np.asarray(words.reshape(like.shape) / 2**16, dtype=float)

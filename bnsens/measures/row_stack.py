@@ -72,6 +72,11 @@ class RowStack:
             corner = self._corner(sizes, plus, minus)
         return np.where((np.maximum(plus, minus) > -inf).any(axis=0), corner, rows)
 
+    def anywhere(self, sizes: ErrorSizes, noise: Array) -> Array:
+        """The corners that are best for `noise`."""
+        with np.errstate(all="ignore"):
+            return self._corner(sizes, noise, np.zeros(1))
+
     def without_zeros(self, sizes: ErrorSizes) -> Array:
         """Allowed rows in which every zero that may move has moved."""
         own = map(sizes.of, self.names)

@@ -11,8 +11,20 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tests.benchmarks import generate
-from tests.benchmarks.timing import BNSENS, alternate, baseline, measure, ours
+from tests.benchmarks.answers import answer_growth, answer_ratios, tightness
+from tests.benchmarks.tables import (
+    MOST_GROWTH,
+    Networks,
+    failed,
+    growth_row,
+    heading,
+    ratio_heading,
+    ratio_row,
+    row,
+)
+from tests.benchmarks.timing import BNSENS, baseline, measure, ours
 
+PARTS = ("ratios", "memory", "growth", "chain", "simplify", "answers", "answer-growth", "tightness")
 TABLES = ("diameter", "edge-strength")
 SCANS = ("asymmetry --findings", "amalgamate", "check")
 INFERENCE = ("impact", "impact --by node", "ewi --mutual-information")
@@ -27,14 +39,11 @@ GOALS = (
     (INFERENCE, ("water", "munin"), "B", 2),
     (INFERENCE, ("barley", "diabetes"), "B", 5),
 )
-MOST_GROWTH = 15
 # For `simplify --given-roots`: a network, its target, and the most seconds that it may take.
 SIMPLIFICATIONS = (
     *(("alarm", "BP", 10), ("hepar2", "bleeding", 10)),
     *(("insurance", "PropCost", 10), ("water", "CBODD_12_45", None)),
 )
-
-Networks = dict[str, tuple[str, str]]
 
 
 def prepare(folder: Path, scratch: Path) -> Networks:
@@ -72,16 +81,6 @@ def generated(scratch: Path, shapes: dict[str, list[generate.Family]]) -> Networ
     }
 
 
-def row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def heading(*names: str) -> None:
-    print()
-    row(*names)
-    row(*["---"] * len(names))
-
-
 def cases(networks: Networks) -> Iterator[tuple[str, str, str, float | None]]:
     """The goals, if the networks are those that they name; else every command on every network."""
     if all(name in networks for _, names, *_ in GOALS for name in names):
@@ -93,32 +92,13 @@ def cases(networks: Networks) -> Iterator[tuple[str, str, str, float | None]]:
         yield from ((command, name, "B", None) for command in INFERENCE)
 
 
-def failed(command: str, status: int) -> bool:
-    return status not in ((0, 1) if command == "check" else (0,))
-
-
 def ratios(networks: Networks, pairs: int) -> Iterator[bool]:
-    heading(
-        "Command",
-        "Network",
-        "bnsens s",
-        "pyAgrum s",
-        "Ratio",
-        "At most",
-        "bnsens MiB",
-        "pyAgrum MiB",
-    )
+    ratio_heading()
     for command, name, base, most in cases(networks):
         path, target = networks[name]
         count = pairs if base == "A" else max(1, pairs // 3)
-        ratio, run, peer = alternate(ours(command, path, target), baseline(base, path), count)
-        if failed(command, run.status) or peer.status:
-            row(f"`{command}`", name, f"exit {run.status}", f"exit {peer.status}", "", "", "", "")
-            yield most is None
-            continue
-        times = f"{run.seconds:.2f}", f"{peer.seconds:.2f}", f"{ratio:.2f} × {base}"
-        row(f"`{command}`", name, *times, most or "", round(run.mebibytes), round(peer.mebibytes))
-        yield most is None or ratio <= most
+        runs = ours(command, path, target), baseline(base, path)
+        yield ratio_row(command, name, *runs, base, most, count)
 
 
 def growth(scratch: Path, pairs: int) -> Iterator[bool]:
@@ -129,12 +109,8 @@ def growth(scratch: Path, pairs: int) -> Iterator[bool]:
     ):
         small, large = generated(scratch, shapes).values()
         for command in (*TABLES, "check", "impact", "impact --by node"):
-            factor, after, before = alternate(ours(command, *large), ours(command, *small), pairs)
-            memory = after.mebibytes / before.mebibytes
-            times = f"{before.seconds:.2f} to {after.seconds:.2f}", f"{factor:.1f}"
-            sizes = f"{before.mebibytes:.0f} to {after.mebibytes:.0f}", f"{memory:.1f}"
-            row(f"`{command}`", label, *times, *sizes)
-            yield max(factor, memory) <= MOST_GROWTH and not failed(command, after.status)
+            runs = ours(command, *small), ours(command, *large)
+            yield growth_row(command, label, *runs, pairs, MOST_GROWTH)
 
 
 def long_chain(scratch: Path) -> Iterator[bool]:
@@ -170,8 +146,10 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="networks; default: generated ones")
     parser.add_argument("--pairs", type=int, default=9, help="alternating runs of each case")
-    parser.add_argument("--only", choices=("ratios", "memory", "growth", "chain", "simplify"))
+    parser.add_argument("--only", choices=PARTS)
+    parser.add_argument("--queries", type=Path, help="questions; default: FOLDER/../../queries")
     options = parser.parse_args()
+    queries = options.queries or (options.folder and options.folder / ".." / ".." / "queries")
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         if options.folder:
@@ -191,6 +169,9 @@ def main() -> int:
             "growth": growth(scratch, max(1, options.pairs // 3)),
             "chain": long_chain(scratch),
             "simplify": simplifications(networks),
+            "answers": answer_ratios(networks, queries, options.pairs),
+            "answer-growth": answer_growth(scratch, max(1, options.pairs // 3)),
+            "tightness": tightness(networks, queries),
         }
         met = [ok for key, part in parts.items() if options.only in (None, key) for ok in part]
     print(f"\n{sum(met)} of {len(met)} cases are within their goals.")

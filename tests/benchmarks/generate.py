@@ -48,3 +48,9 @@ def chain(size: int) -> list[Family]:
 def tall(digits: int) -> list[Family]:
     """One table with 10 ** digits rows and six states."""
     return [*[(10, [])] * digits, (6, list(range(digits)))]
+
+
+def causes(hidden: int, leaves: int) -> list[Family]:
+    """A chain of causes, and leaves that each depend on two neighbours in it."""
+    pairs = ([at % (hidden - 1), at % (hidden - 1) + 1] for at in range(leaves))
+    return [*chain(hidden), *((3, parents) for parents in pairs)]

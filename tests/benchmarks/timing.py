@@ -15,6 +15,18 @@ BASELINES = {
         "engine = pyagrum.LazyPropagation(bn); engine.makeInference(); "
         "[engine.posterior(node) for node in bn.nodes()]"
     ),
+    "C": (
+        "import json, sys, pyagrum; bn = pyagrum.loadBN(sys.argv[1]); "
+        "engine = pyagrum.LazyPropagation(bn); engine.setEvidence(json.loads(sys.argv[2])); "
+        "engine.makeInference(); [engine.posterior(node) for node in bn.nodes()]"
+    ),
+    "D": (
+        "import csv, sys, pyagrum; engine = pyagrum.LazyPropagation(pyagrum.loadBN(sys.argv[1]))\n"
+        "engine.addTarget(sys.argv[3])\n"
+        "for case in csv.DictReader(open(sys.argv[2])):\n"
+        "    engine.setEvidence({n: s for n, s in case.items() if s and n != sys.argv[3]})\n"
+        "    engine.makeInference(); engine.posterior(sys.argv[3])"
+    ),
 }
 
 
@@ -39,8 +51,8 @@ def ours(command: str, path: str, target: str) -> list[str]:
     return [BNSENS, name, path, *options, *["--target", target] * needs_target, "--format", "csv"]
 
 
-def baseline(name: str, path: str) -> list[str]:
-    return [sys.executable, "-c", BASELINES[name], path]
+def baseline(name: str, *arguments: str) -> list[str]:
+    return [sys.executable, "-c", BASELINES[name], *arguments]
 
 
 def alternate(first: list[str], second: list[str], pairs: int) -> tuple[float, Run, Run]:
