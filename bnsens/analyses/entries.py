@@ -37,8 +37,7 @@ class RankedEntries:
         parts: dict[str, list[NDArray[Any]]] = {"node": [], "row": [], "state": [], by: []}
         # The ranking is stable, and parts are put in file order, so ties stay in that.
         found = []
-        for lines in all_lines:
-            mask, columns = measure(lines)
+        for lines, mask, columns in map(measure, all_lines):
             if once:
                 mask = lines.once(mask, len(network.nodes[lines.node].states))
             if mask.any():

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bnsens.inference.matrix_layout import matrix_layout
 from bnsens.network import Array
 
 Sizes = Mapping[str, int]
@@ -156,31 +157,29 @@ def contract(a: Factor, b: Factor, keep: Collection[str]) -> Factor:
 
     It is one batch of matrix products, so the whole product is never held.
     """
-    a, b = a.sum_to({*keep, *b.names}), b.sum_to({*keep, *a.names})
     if a.values.size < b.values.size:
         # The larger one keeps its order of axes as far as it can, which makes its copy cheap.
         a, b = b, a
+    names = a.names + b.names
+    layout = matrix_layout(
+        a.values.shape,
+        b.values.shape,
+        tuple(map(names.index, b.names)),
+        tuple(map(keep.__contains__, names)),
+    )
+    if layout is None:
+        return contract(a.sum_to({*keep, *b.names}), b.sum_to({*keep, *a.names}), keep)
     if a.floor + b.floor < _LOG_OF_SMALLEST:
         a.tighten()
         b.tighten()
-    batch = [name for name in a.names if name in b.names and name in keep]
-    inner = [name for name in a.names if name not in keep]
-    only_a = [name for name in a.names if name not in b.names]
-    only_b = [name for name in b.names if name not in a.names]
-    size = dict(zip(a.names + b.names, a.values.shape + b.values.shape, strict=True))
     floor = a.floor + b.floor
     in_logs = a.is_log or b.is_log or floor < _LOG_OF_SMALLEST
-
-    def as_matrices(factor: Factor, *groups: list[str]) -> Array:
-        values = factor.logs() if in_logs else factor.values
-        order = [factor.names.index(name) for group in groups for name in group]
-        return values.transpose(order).reshape([prod([size[n] for n in g]) for g in groups])
-
-    left, right = as_matrices(a, batch, only_a, inner), as_matrices(b, batch, inner, only_b)
-    values = _log_product(left, right) if in_logs else left @ right if inner else left * right
-    names = batch + only_a + only_b
-    shape = [size[name] for name in names]
-    return Factor(names, values.reshape(shape), floor, in_logs, a.scale + b.scale)
+    left, right = (a.logs(), b.logs()) if in_logs else (a.values, b.values)
+    left = left.transpose(layout.left_axes).reshape(layout.left_shape)
+    right = right.transpose(layout.right_axes).reshape(layout.right_shape)
+    values = _log_product(left, right) if in_logs else left @ right if layout.sums else left * right
+    kept = [names[at] for at in layout.result_axes]
+    return Factor(kept, values.reshape(layout.result_shape), floor, in_logs, a.scale + b.scale)
 
 
 def _log_product(left: Array, right: Array) -> Array:

@@ -46,6 +46,8 @@ class Potentials:
         self.sizes |= {CASE: 1, ANSWER: 2}
         # Tables that stand in for the network's own, in its shape.
         self.tables: Mapping[str, Array] = {}
+        # Each factor, with the array that it was made from.
+        self._made: dict[str | Weights, tuple[Array, Factor]] = {}
 
     def findings_among(self, names: Sequence[str]) -> list[Weights]:
         """Those of the nodes whose finding is not told in full by cutting them out."""
@@ -62,24 +64,29 @@ class Potentials:
         return (item.name, CASE) if item.name in self.batched else (item.name,)
 
     def factor(self, item: str | Weights) -> Factor:
-        scope = self.scope(item)
-        if isinstance(item, Weights):
-            values = self.weights[item.name]
-        elif item in self.tables:
-            values = self.tables[item]
-        elif self.network.nodes[item].table is None and item in self.weights and not scope[1:]:
-            # The prior of an observed root is a constant factor, so any will do.
-            values = np.ones(len(self.network.nodes[item].states))
-        else:
-            values = self.network.table(item)
-        if self.cut and not self.cut.keys().isdisjoint(scope):
-            values = self._sliced(values, scope)
-        return Factor.of(scope, values, self.sizes)
+        whole = self._values(item)
+        if (made := self._made.get(item)) is None or made[0] is not whole:
+            scope = self.scope(item)
+            values = whole if self.cut.keys().isdisjoint(scope) else self._sliced(whole, scope)
+            made = self._made[item] = whole, Factor.of(scope, values, self.sizes)
+        # A copy shares the array, and keeps the rescaled one that a product may make to itself.
+        return Factor(made[1].names, made[1].values, made[1].floor)
 
     def rows(self, name: str) -> Indices:
         """The rows of a table that agree with the nodes that are cut out."""
         parents = self.network.parents[name]
         return self._sliced(np.arange(len(self.network.table(name))), parents).ravel()
+
+    def _values(self, item: str | Weights) -> Array:
+        if isinstance(item, Weights):
+            return self.weights[item.name]
+        if item in self.tables:
+            return self.tables[item]
+        node = self.network.nodes[item]
+        if node.table is None and item in self.weights and not node.parents:
+            # The prior of an observed root is a constant factor, so any will do.
+            return np.ones(len(node.states))
+        return self.network.table(item)
 
     def _sliced(self, values: NDArray[Any], scope: Sequence[str]) -> NDArray[Any]:
         place = tuple(self.cut.get(name, slice(None)) for name in scope)

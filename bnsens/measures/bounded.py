@@ -70,12 +70,15 @@ class Summing:
         table = self.table(name)
         names = (name, *self.joined(factor.names[1:], table.names[1:]))
         leading = factor.logs.ndim - len(factor.names)
-        axes = (leading, *range(leading), *range(leading + 1, leading + len(names)))
-        rows = table.spread(names)[(None,) * leading].transpose(axes)
+        # With the table's axes first, NumPy's inner loops run over all the others at once.
+        own = [leading + names.index(variable) for variable in table.names]
+        axes = own + [axis for axis in range(leading + len(names)) if axis not in own]
+        rows = table.logs.reshape(table.logs.shape + (1,) * (len(axes) - len(own)))
         if (size := self.sizes.of(name)).amount:
             ordered = Bounded(factor.names, gains).spread(names).transpose(axes)
-            rows = best_corner(rows, ordered, *size)
-        total = log_sum(np.log(rows) + factor.spread(names).transpose(axes))
+            rows = best_corner(rows, np.ascontiguousarray(ordered), *size)
+        total = log_sum(np.log(rows) + np.ascontiguousarray(factor.spread(names).transpose(axes)))
+        total = total.transpose(sorted(range(total.ndim), key=axes[1:].__getitem__))
         # A constant changes no odds, and staying near 0 keeps the logarithms' digits.
         if (peak := total.max()) > -np.inf:
             total -= peak

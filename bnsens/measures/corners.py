@@ -21,7 +21,16 @@ def best_corner(
     table: Array, gains: Array, rule: Rule, amount: float | Array, moves_zeros: bool
 ) -> Array:
     """The arrays broadcast."""
-    if rule == "relative":
+    corner: Array
+    if len(table) == 2:
+        # Mass passes from one state to the other, and how much does not depend on the gains.
+        if rule == "relative":
+            from_first = from_second = amount * np.minimum(*table)
+        else:
+            from_first, from_second = np.minimum(amount, table) * (moves_zeros | (table[::-1] > 0))
+        step = np.where(gains[0] >= gains[1], from_second, -from_first)
+        corner = table + np.array([step, -step])
+    elif rule == "relative":
         # Those below give their share and those above take theirs; one state keeps the balance.
         balance = 2 * _mass_below(table, gains) + (table - 1)
         corner = table + amount * np.minimum(np.maximum(balance, -table), table)
@@ -37,7 +46,7 @@ def best_corner(
 
 def _mass_below(table: Array, gains: Array) -> Array:
     """For each state, the probability of those that gain less, or as much and come later."""
-    shape = np.broadcast_shapes(table.shape, gains.shape)
+    shape = np.broadcast(table, gains).shape
     below = np.zeros(shape)
     if len(table) <= _FEW_STATES:
         for state in range(1, len(table)):

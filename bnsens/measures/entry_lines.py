@@ -6,7 +6,7 @@ keep their digits.
 """
 
 from collections.abc import Collection, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ Mask = NDArray[np.bool_]
 NOISE = 1e-13
 # An end of a line that is rarer than this is raised to it, which keeps its proportions.
 _LOG_OF_RAREST = -600.0
+# Up to here, a product of matrices beats two running sums.
+_FEW_STATES = 128
 
 
 class Lines(NamedTuple):
@@ -41,6 +43,10 @@ class Lines(NamedTuple):
     def at(self, value: Array, rest: Array) -> Array:
         heights: Array = self.at_zero * rest[:, None] + self.at_one * value[:, None]
         return heights
+
+    def only(self, chosen: Mask) -> "Lines":
+        columns: list[Any] = [column[chosen] for column in self[1:]]
+        return Lines(self.node, *columns)
 
     def once(self, chosen: Mask, width: int) -> Mask:
         """Without the second entry of a two-state row whose first is chosen."""
@@ -117,6 +123,10 @@ def sum_of_others(values: Array, axis: int, add: np.ufunc = np.add) -> Array:
     """For each place along an axis, the sum of all the others, with nothing subtracted."""
     if values.shape[axis] == 2:
         return np.flip(values, axis)
+    if add is np.add and axis == 1 and values.shape[1] <= _FEW_STATES:
+        rest = 1 - np.eye(values.shape[1])
+        summed: Array = rest @ values if values.ndim == 3 else values @ rest
+        return summed
     along = values.swapaxes(0, axis)
     others = np.full_like(along, add.identity)
     add.accumulate(along[:-1], out=others[1:])

@@ -26,10 +26,12 @@ _BYTES_AT_PEAK = 300
 _BYTES_IN_ALL = 64
 _HOPELESS_CELLS = 2**50
 # Work is counted in cells, and a step takes as long as this many even if it has none.
-_CELLS_PER_STEP = 1000
-# Further orders are tried while all of them together take less work than this.
-_SPARE_WORK = 1_500_000
-_RANDOM_ORDERS = 12
+_CELLS_PER_STEP = 600
+# Further orders may together take twice the work of the cheapest, within these limits.
+_LEAST_SPARE_WORK = 450_000
+_MOST_SPARE_WORK = 5_000_000
+_RANDOM_ORDERS = 8
+_ANCHORED_ORDERS = 3
 # A bound that is better by less than this in log-odds is not worth working out.
 _NO_BETTER = 1e-9
 
@@ -63,10 +65,10 @@ class Guarantee:
         return min((relaxation.excess(side, log_odds) for relaxation in relaxations), default=-inf)
 
     def _relaxations(self, answer: Answer, sizes: ErrorSizes) -> Iterator[Relaxation]:
-        for order in self._orders:
+        for at, order in enumerate(self._orders):
             summing = Summing(self._question.evidence, order.names, sizes)
             plain = Relaxation(answer, self._tables, summing, None)
-            can_anchor = plain.can_anchor
+            can_anchor = plain.can_anchor and at < _ANCHORED_ORDERS
             yield plain
             del plain
             if can_anchor and self._posteriors:
@@ -85,7 +87,8 @@ class Guarantee:
         orders = sorted((self._order(next(scores)) for _ in range(3)), key=self._memory)
         file = self._question.network.file
         check_memory(self._memory(orders[0]), self._max_memory, file, "the guarantee")
-        chosen, spare = orders[:1], _SPARE_WORK
+        chosen = orders[:1]
+        spare = min(max(2 * self._work(orders[0]), _LEAST_SPARE_WORK), _MOST_SPARE_WORK)
         for order in orders[1:]:
             spare = self._consider(order, chosen, spare)
         for score in scores:

@@ -17,8 +17,9 @@ _NEAREST_TO_1 = 1e-12
 
 
 class Chosen(NamedTuple):
-    """Which of some lines' entries have a result, and the results of all of them."""
+    """Which of the lines' entries have a result, and the results of all of them."""
 
+    lines: Lines
     mask: Mask
     columns: Columns
 
@@ -49,7 +50,7 @@ def swings(lines: Lines, rule: Rule, size: float) -> Chosen:
             "swing": swing,
         }
     moves = (np.abs(turn) > noise) & (swing > 0) & (totals[0] > 0) & (totals[1] > 0)
-    return Chosen(moves & np.isfinite(columns["derivative"]), columns)
+    return Chosen(lines, moves & np.isfinite(columns["derivative"]), columns)
 
 
 def reaching(lines: Lines, goal: float) -> Chosen:
@@ -60,6 +61,8 @@ def reaching(lines: Lines, goal: float) -> Chosen:
 
 def flipping(lines: Lines, leader: int) -> Chosen:
     """The nearest value at which another state ties with the most probable one."""
+    is_passed = [end > end[:, leader, None] for end in (lines.at_zero, lines.at_one)]
+    lines = lines.only(np.logical_or.reduce(is_passed[0] | is_passed[1], axis=1))
     ends = [(end[:, leader, None], end) for end in (lines.at_zero, lines.at_one)]
     return _crossing(lines, *ends, state=leader)
 
@@ -84,7 +87,7 @@ def _crossing(lines: Lines, *ends: tuple[Array, Array], state: int) -> Chosen:
         columns[f"own_{label}"], columns[f"rival_{label}"] = heights[:, state], heights[at]
         columns[f"total_{label}"] = heights.sum(axis=1)
     is_inside = (new_value > _NEAREST_TO_0) & (new_rest > _NEAREST_TO_1)
-    return Chosen(np.isfinite(moves[at]) & is_inside, columns)
+    return Chosen(lines, np.isfinite(moves[at]) & is_inside, columns)
 
 
 def moved(row: Array, state: int, value: float, rest: float) -> Array:

@@ -23,12 +23,14 @@ from bnsens.progress import track
 HIGH, LOW = 0, 1
 
 _MOST_ROUNDS = 100
-# A gain in log-odds that is not worth another round.
-_NO_GAIN = 1e-11
-_WORTH_A_KICK = 1e-7
-# The kicks in a row that may fail, for a plan of up to so many bytes.
-_PATIENCE = 4
+# A gain in log-odds that is not worth another round, on a tiny model and on any other.
+_NO_TINY_GAIN = 1e-11
+_NO_GAIN = 1e-7
+_WORTH_A_KICK = 1e-6
+# The kicks in a row that may fail, for a plan of up to so many bytes and cliques.
+_PATIENCE = 3
 _SMALL_PLAN = 2**23
+_FEW_CLIQUES = 300
 _FRESH_STARTS = 6
 _TINY_PLAN = 2**15
 
@@ -48,6 +50,7 @@ class Search:
     ) -> None:
         self._plan = plan
         self._state = answer.state
+        self._is_tiny = plan.memory < _TINY_PLAN
         kinds: dict[tuple[int, Size], list[str]] = {}
         for name in names:
             width = len(plan.network.nodes[name].states)
@@ -85,7 +88,8 @@ class Search:
             best, gradients = self._climb(self._try(at_least.rows, side), sizes, side)
         # A symmetric model has saddles, where no row gains alone but several do together.
         random, failures = Random(0), 0
-        patience = _PATIENCE if self._plan.memory < _SMALL_PLAN else 1
+        is_small = self._plan.memory < _SMALL_PLAN and len(self._plan.cliques) < _FEW_CLIQUES
+        patience = _PATIENCE if is_small else 1
         while failures < patience and (start := self._kick(best, gradients, sizes, side, random)):
             other, other_gradients = self._climb(start, sizes, side)
             if other.log_odds > best.log_odds + _WORTH_A_KICK:
@@ -93,7 +97,7 @@ class Search:
             else:
                 failures += 1
         # Large errors make several peaks, and a small model can afford to look for others.
-        for _ in range(_FRESH_STARTS if self._plan.memory < _TINY_PLAN else 0):
+        for _ in range(_FRESH_STARTS if self._is_tiny else 0):
             rows = [stack.anywhere(sizes, _noise(random, stack.original)) for stack in self._stacks]
             other = self._climb(self._try(rows, side), sizes, side)[0]
             best = other if other.log_odds > best.log_odds + _WORTH_A_KICK else best
@@ -161,7 +165,7 @@ class Search:
         promises = np.concatenate([promise for _, promise in moves])
         ranked = np.argsort(-promises, kind="stable")[: int((promises > 0).sum())]
         splits = np.cumsum([len(stack.names) for stack in self._stacks])[:-1]
-        while promises[ranked].sum() > _NO_GAIN:
+        while promises[ranked].sum() > (_NO_TINY_GAIN if self._is_tiny else _NO_GAIN):
             is_moved = np.isin(np.arange(len(promises)), ranked)
             parts = zip(self._stacks, np.split(is_moved, splits), moves, now.rows, strict=True)
             rows = [np.where(s.each(chosen), new, old) for s, chosen, (new, _), old in parts]
