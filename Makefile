@@ -1,17 +1,17 @@
 # Each target installs what it needs into .venv.
 PYTHON ?= python3
 BIN := .venv/bin
-FLOOD := sample_networks/flood.yaml
+QUESTION := sample_networks/asia.bif --target lung=yes -e xray=yes -e dysp=yes
 
 .PHONY: demo test peers lint bench clean
 .PRECIOUS: .venv/has-%
 
 demo: .venv/has-plot
-	$(BIN)/bnsens impact $(FLOOD) --target Damage --by node
-	$(BIN)/bnsens edge-strength $(FLOOD)
 	@mkdir -p build
-	$(BIN)/bnsens report $(FLOOD) --target Damage -o build/flood.html
-	@echo "Open build/flood.html in a browser. To run bnsens yourself: . $(BIN)/activate"
+	$(BIN)/bnsens robustness $(QUESTION) --plot build/robustness.svg
+	$(BIN)/bnsens report $(QUESTION) -o build/report.html
+	@echo "Open build/robustness.svg and build/report.html in a browser."
+	@echo "To run bnsens yourself: . $(BIN)/activate"
 
 test: .venv/has-plot .venv/has-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4

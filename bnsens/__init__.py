@@ -1,4 +1,4 @@
-"""Which tables, edges and states of a Bayesian network matter, and how much.
+"""A Bayesian network's answers, how far they can be trusted, and which parts matter.
 
 The names in `__all__` are the public API. Each is imported on first use, so that the command
 line starts without NumPy.
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from bnsens.errors import BnsensError, BnsensWarning, InputError, LimitError
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "BnsensError",

@@ -4,6 +4,8 @@ Axis order, everywhere: a table has one row per configuration of the parents, th
 changing fastest, and one column per state of the node.
 """
 
+import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -26,6 +28,9 @@ if TYPE_CHECKING:
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Context = dict[str, str]
+
+# What editors call a network that nobody has named.
+_UNNAMED = r"(sub|net|network|bn|bnet|model|class|untitled|unnamed|unknown|anonymousbn|no_?name)"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,6 +78,14 @@ class Network:
     @cached_property
     def edges(self) -> tuple[tuple[str, str], ...]:
         return tuple((p, name) for name, parents in self.parents.items() for p in parents)
+
+    @cached_property
+    def label(self) -> str:
+        """What to call it for people: its own name, or its file's if an editor made that up."""
+        is_made_up = re.fullmatch(rf"(?i){_UNNAMED}[ _-]*\d*", self.name)
+        if not is_made_up or self.file is None or self.file.startswith(("<", "/dev/")):
+            return self.name
+        return os.path.splitext(os.path.basename(self.file).removesuffix(".gz"))[0]
 
     @cached_property
     def titles(self) -> Mapping[str, str]:

@@ -88,7 +88,7 @@ class Result:
 
     @property
     def heading(self) -> str:
-        return f"{self.title} ({self.network.name})" if self.network else self.title
+        return f"{self.title} ({self.network.label})" if self.network else self.title
 
     def ranked_by(self, column: str, *, missing: float = -inf) -> "Result":
         """The rows by falling value of a column, ties in the order given."""

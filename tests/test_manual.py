@@ -45,6 +45,22 @@ def test_examples_that_draw(run, folder, page):
         assert (folder / command.split()[-1]).stat().st_size
 
 
+def test_the_walk_through(run, folder):
+    shutil.copy(ROOT / "bnsens.yaml", folder)
+    check, report = re.findall(r"(?m)^bnsens (.*)", "".join(blocks("walkthrough.md", "sh")))
+    assert "0 errors" in run(check).stdout
+    run(report)
+    assert "Holds" in (folder / "flood.html").read_text(encoding="utf-8")
+    (folder / "bnsens.yaml").write_text(blocks("walkthrough.md", "yaml")[0])
+    assert "\nexpect" not in f"\n{run(check, status=1).stdout}"
+
+
+def test_the_readme_groups_the_commands_as_the_help_does(run):
+    listed = re.findall(r"(?m)^\| (.*?) ?\| `([\w-]+)` \|", PAGES["README.md"])
+    assert [name for _, name in listed] == list(COMMANDS)
+    assert all(f"{task}:\n  {name} " in run("--help").stdout for task, name in listed if task)
+
+
 def test_the_python_example():
     test = doctest.DocTestParser().get_doctest(blocks("python.md", "pycon")[0], {}, "api", None, 0)
     assert doctest.DocTestRunner().run(test).failed == 0

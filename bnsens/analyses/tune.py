@@ -86,6 +86,7 @@ def tune(
         measure="log_odds",
         guide="Each row alone does it. log_odds is its size: 0.69 doubles or halves the odds.",
         notes=tuple(gate_notes(question.evidence, entries.nodes())) if len(entries) else (none,),
+        lead=(_lead(answer, entries, goal, leader),),
         usual_rows=USUAL_ROWS,
         brief=("entry", *_NUMBERS, *("rival",) * flip),
         curve=curve,

@@ -105,14 +105,14 @@ def _fail(message: str, code: int) -> NoReturn:
 @click.group("bnsens", cls=_App, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="bnsens", message="%(prog)s %(version)s")
 def main() -> None:
-    """Find which tables, edges and states of a Bayesian network matter, and how far an error in
-    them can move a result.
+    """Get a Bayesian network's answer, see how far errors in its numbers can move that, and find
+    which tables, edges and states matter.
 
     Reads the files of GeNIe, Netica, Hugin, bnlearn, pgmpy and pyAgrum.
 
     \b
     Example:
-      bnsens impact sample_networks/flood.yaml --target Damage --by node
+      bnsens robustness sample_networks/asia.bif --target lung=yes -e xray=yes
     """
     if sys.stderr.isatty():
         click.get_current_context().with_resource(show_progress())

@@ -35,7 +35,8 @@ def command(
     An error of e moves the target's marginal by at most e times 'impact'. That is a guarantee, and
     so is 'bound', which needs no inference and works on drafts. 'published' is the paper's own
     product, shown for comparison: it is not a guarantee, and can be far too low. 'impact' assumes
-    that nothing is observed; 'bound' also covers any values of the roots.
+    that nothing is observed; 'bound' also covers any values of the roots. With evidence, run
+    'robustness'.
 
     \b
     Example:

@@ -5,7 +5,6 @@ from bnsens.error_sizes import ErrorSizes
 from bnsens.output.charts import captions
 from bnsens.output.charts.chart import Chart, Row, Rule, Stretch, Swatch
 from bnsens.output.figures.graphs import network_of
-from bnsens.output.figures.labels import network_label
 from bnsens.output.figures.palette import BLUE, FAINT, SKY, VERMILION
 from bnsens.result import Result
 
@@ -38,7 +37,7 @@ def robustness_chart(result: Result, top: int | None = None, *, sizes: ErrorSize
         label = f"threshold {threshold:.12g}: {summary['verdict']}"
         rules.append(Rule(threshold, label, VERMILION, dashed=True))
     return Chart(
-        f"How far errors in the tables move the answer ({network_label(network_of(result))})",
+        f"How far errors in the tables move the answer ({network_of(result).label})",
         captions.question_text(result),
         notes + captions.cut_note(first, len(moving), "tables that move it"),
         rules,

@@ -5,7 +5,6 @@ import numpy as np
 from bnsens.cells import visible
 from bnsens.output.charts import captions
 from bnsens.output.charts.chart import Chart, Curve, Rule, Swatch
-from bnsens.output.figures.labels import heading_of
 from bnsens.output.figures.palette import BLUE, INK, ORANGE, VERMILION
 from bnsens.result import Result
 
@@ -48,7 +47,7 @@ def tune_chart(result: Result, top: int | None = None) -> Chart:
     notes = ["Each entry moves alone, and the rest of its row keeps its proportions."]
     notes += captions.cut_note(first, len(result.records), "entries that can do it")
     return Chart(
-        heading_of(result),
+        result.heading,
         question,
         notes if result.records else result.notes,
         [] if goal is None else [Rule(goal, f"goal: {goal:g}", VERMILION, dashed=True)],

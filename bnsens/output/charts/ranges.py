@@ -9,7 +9,6 @@ from typing import Any
 from bnsens.names import counted
 from bnsens.output.charts import captions
 from bnsens.output.charts.chart import Chart, Row, Stretch, Swatch
-from bnsens.output.figures.labels import heading_of
 from bnsens.output.figures.palette import BLUE, FAINT, INK, ORANGE
 from bnsens.result import Result
 
@@ -49,7 +48,7 @@ def findings_chart(result: Result, top: int | None = None) -> Chart:
         Swatch("without that finding", INK, "D"),
     ]
     return Chart(
-        heading_of(result),
+        result.heading,
         captions.question_text(result),
         notes,
         [captions.current(result, _widest(first))],
@@ -76,7 +75,7 @@ def tornado_chart(result: Result, top: int | None = None) -> Chart:
     ]
     notes = [*result.notes[:1], "A bar is a change of the model, not an observation."]
     return Chart(
-        heading_of(result),
+        result.heading,
         captions.question_text(result),
         (notes if result.records else ["None of these entries can move it alone."])
         + captions.cut_note(first, len(result.records), "entries"),

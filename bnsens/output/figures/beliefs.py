@@ -5,7 +5,7 @@ from bnsens.evidence import read_evidence
 from bnsens.output.figures import palette
 from bnsens.output.figures.figure import Bar, Box, Figure, Key, Link
 from bnsens.output.figures.graphs import network_of, to_draw
-from bnsens.output.figures.labels import heading_of, node_lines
+from bnsens.output.figures.labels import node_lines
 from bnsens.result import Result
 
 _MOST_BARS = 16
@@ -38,7 +38,7 @@ def belief_bars(result: Result, partial: bool) -> Figure:
     if any(box.dashed for box in boxes):
         caption += " Dashed: only connects the rest." if partial else " Dashed: lacks a table."
     legend = [Key("observed", palette.YELLOW), Key("not observed", palette.TRACK)]
-    return Figure(heading_of(result), boxes, links, legend * bool(evidence), caption)
+    return Figure(result.heading, boxes, links, legend * bool(evidence), caption)
 
 
 def _shortened(bars: list[Bar]) -> list[Bar]:

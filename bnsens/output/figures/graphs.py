@@ -7,7 +7,7 @@ from bnsens.limits import ROUNDING
 from bnsens.network import Network
 from bnsens.output.figures import palette
 from bnsens.output.figures.figure import Box, Figure, Key, Link
-from bnsens.output.figures.labels import heading_of, node_lines
+from bnsens.output.figures.labels import node_lines
 from bnsens.output.figures.scale import SCORES, TARGET_KEY, Scale, measure_label, value_label
 from bnsens.result import Result
 from bnsens.workflows.simplify_search import REMOVE_EDGE
@@ -72,7 +72,7 @@ def shaded_nodes(result: Result, partial: bool) -> Figure:
         for edge in network.edges
         if names.keys() >= set(edge)
     ]
-    return Figure(heading_of(result), boxes, links, legend, caption)
+    return Figure(result.heading, boxes, links, legend, caption)
 
 
 def _value_lines(row: Mapping[str, Any], measure: str) -> list[str]:
@@ -102,7 +102,7 @@ def weighted_edges(result: Result, partial: bool) -> Figure:
     ]
     caption = "Strength: the most that a parent moves its child while the other parents stay fixed."
     boxes = [Box(name, node_lines(network, name)) for name in names]
-    return Figure(heading_of(result), boxes, links, legend, caption)
+    return Figure(result.heading, boxes, links, legend, caption)
 
 
 def differences(result: Result, partial: bool, old: Network) -> Figure:
@@ -163,7 +163,7 @@ def _changes(
             links.append(Link(*edge, width=3, colour=palette.GREEN))
         else:
             links.append(Link(*edge))
-    return Figure(heading_of(result), boxes, links, legend + [TARGET_KEY] * bool(target), caption)
+    return Figure(result.heading, boxes, links, legend + [TARGET_KEY] * bool(target), caption)
 
 
 def to_draw(

@@ -9,7 +9,6 @@ from bnsens.names import counted
 from bnsens.output.figures import palette
 from bnsens.output.figures.figure import Box, Figure, Key, Link
 from bnsens.output.figures.graphs import network_of
-from bnsens.output.figures.labels import heading_of, network_label
 from bnsens.output.figures.scale import Scale, value_label
 from bnsens.result import Result
 
@@ -39,7 +38,7 @@ def clique_tree(result: Result, partial: bool) -> Figure:
             links.append(Link(key, str(clique.parent.number), ", ".join(clique.separator)))
     legend = [*scale.legend(), Key("holds the target", ink=palette.VERMILION)]
     caption = "Shade: the most the target moves per unit of error in the clique. Lines: separators."
-    title = heading_of(result)
+    title = result.heading
     return Figure(title, boxes, links, legend, caption, directed=False, shows_network=False)
 
 
@@ -71,7 +70,7 @@ def staged_tree(result: Result, partial: bool, name: str) -> Figure:
         boxes[str(path)] = Box(str(path), [label], fills.get(stage, palette.PAPER))
     legend = [Key(f"stage {s}", fill) for s, fill in list(fills.items())[: len(palette.CATEGORIES)]]
     return Figure(
-        f"Staged tree of {name} ({network_label(network)})",
+        f"Staged tree of {name} ({network.label})",
         list(boxes.values()),
         list(links.values()),
         [*legend, Key("a stage of one row")],
@@ -103,7 +102,7 @@ def merge_ladder(steps: Result, name: str, most_steps: int | None) -> Figure:
                     Box(f"{level} {child}", [child, value_label(value)], scale.colour(value))
                 )
             links.append(Link(f"{step - 1} {child}", f"{step} {child}", error))
-    title = f"Diameters as the states of {name} are merged ({network_label(network)})"
+    title = f"Diameters as the states of {name} are merged ({network.label})"
     caption = "Shade: the child's diameter. Row error: the furthest any row is from its original."
     return Figure(title, boxes, links, scale.legend(), caption, shows_network=False)
 

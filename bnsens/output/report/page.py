@@ -13,7 +13,6 @@ from bnsens import __version__
 from bnsens.cells import visible
 from bnsens.errors import BnsensError
 from bnsens.names import counted
-from bnsens.output.figures.labels import network_label
 from bnsens.output.report.answer import opening
 from bnsens.output.report.charts import charts_of, figure_html
 from bnsens.output.report.findings import Findings
@@ -64,7 +63,7 @@ def report_html(inquiry: Inquiry, shown: Presentation) -> tuple[str, list[str]]:
         figures = f'<section id="charts">\n<h2>Charts</h2>\n{figures}\n</section>'
     called = network.titles if shown.titles else {name: name for name in network.nodes}
     size = f"{counted(len(network.nodes), 'node')}, {counted(len(network.edges), 'edge')}"
-    data, label = graph_data(inquiry, sections), network_label(network)
+    data, label = graph_data(inquiry, sections), network.label
     parts: dict[str, str | Iterable[str]] = {
         "tab": _text(shown.title or f"{label}: sensitivity report"),
         "title": _text(shown.title or f"Sensitivity report: {label}"),

@@ -8,7 +8,6 @@ from bnsens import __version__
 from bnsens.evidence import Evidence
 from bnsens.names import counted
 from bnsens.network import Network
-from bnsens.output.figures.labels import network_label
 from bnsens.result import Result
 from bnsens.workflows.check.config import Config
 from bnsens.workflows.check.run import Checker
@@ -32,7 +31,7 @@ def record(evidence: Evidence, command: str) -> dict[str, Sequence[str]]:
     return {
         "File": [name],
         "SHA-256": [network.sha256 or "not taken"],
-        "Network": [f"{network_label(network)}: {', '.join(size)}"],
+        "Network": [f"{network.label}: {', '.join(size)}"],
         "Program": [f"bnsens {__version__}"],
         "Command": [command],
         "Evidence": ["; ".join(findings) or "none"],
