@@ -17,7 +17,7 @@ def probability_text(
     """At least `places` decimals and three digits, and two digits of a difference of `gap`."""
     if value in (0, 1):
         return f"{value:.{places}f}"
-    first = _power(value)
+    first = _power(value, digits=17)
     last = min(-places, first - 2, _power(gap or 1) - 1, _power(1 - value) - 1)
     last = max(last, first + 1 - _MOST_DIGITS)
     if rounding:
@@ -40,5 +40,5 @@ def cell_text(value: float, gap: float = 1.0) -> str:
     return probability_text(value, gap, places=4)
 
 
-def _power(value: float) -> int:
-    return int(f"{value:.11e}".partition("e")[2])
+def _power(value: float, digits: int = _MOST_DIGITS) -> int:
+    return int(f"{value:.{digits - 1}e}".partition("e")[2])

@@ -101,8 +101,10 @@ def _ratio_cells(network: Network, parent: str, child: str) -> Record:
 def _expected(
     network: Network, children: list[str], max_memory: int, warnings: list[str]
 ) -> dict[Edge, float]:
+    from bnsens.evidence import unused_findings
     from bnsens.measures.marginals import expected_strengths
 
+    warnings += unused_findings(network)
     lacking = network.lacking_tables(network.ancestry(*children))
     unknown = graph.reachable(network.children, lacking)
     # An only parent has one context, so the chances of contexts are not needed.

@@ -1,6 +1,6 @@
 """What if every table is a little wrong?"""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from bnsens.analyses.answers import (
@@ -11,7 +11,7 @@ from bnsens.analyses.answers import (
     within_memory,
 )
 from bnsens.digits import probability_text
-from bnsens.error_sizes import ErrorSizes, Size, TypedSizes, read_error_sizes
+from bnsens.error_sizes import ErrorSizes, TypedSizes, read_error_sizes
 from bnsens.evidence import TypedFindings
 from bnsens.limits import DEFAULT_MEMORY
 from bnsens.measures.ranges import Range, Ranges, Verdict
@@ -76,7 +76,7 @@ def robustness(
         title="The answer with one table wrong",
         measure="swing",
         guide="low and high are exact, for that table alone. 'tornado' shows single entries.",
-        notes=(_meaning(sizes.common), *gate_notes(question.evidence, moving)),
+        notes=(*_meanings(sizes, moving), *gate_notes(question.evidence, moving)),
         lead=tuple(lead),
         brief=_COLUMNS,
         span=Span("low", "high", answer.probability),
@@ -86,11 +86,14 @@ def robustness(
     ).ranked_by("swing")
 
 
-def _meaning(size: Size) -> str:
-    if size.rule == "relative":
-        return "An error is a share of the probability itself: 10% lets 0.2 be 0.18 to 0.22."
-    zeros = "" if size.moves_zeros else " Zeros stay zero, without --move-zeros."
-    return f"An error is an amount: 0.01 lets 0.2 be 0.19 to 0.21.{zeros}"
+def _meanings(sizes: ErrorSizes, moving: Sequence[str]) -> Iterator[str]:
+    in_use = {(size.rule, size.moves_zeros) for size in map(sizes.of, moving)}
+    if not moving:
+        yield "No table can move it alone."
+    if ("relative", False) in in_use:
+        yield "A relative error is a share of the number: 10% lets 0.2 be 0.18 to 0.22."
+    if ("error", False) in in_use:
+        yield "Zeros stay zero. To let them move, add --move-zeros."
 
 
 def _sentence(ranges: Ranges, sizes: ErrorSizes, threshold: float | None) -> str:
