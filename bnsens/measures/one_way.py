@@ -11,8 +11,8 @@ Rule = Literal["relative", "error", "spread"]
 # Named columns with a value for each entry.
 Columns = dict[str, Array]
 
-# A solution nearer to 0 or 1 than these cannot be told from it, or cannot be written.
-_NEAREST_TO_0 = 1e-250
+# A result nearer to 0 or 1 than these cannot be told from it, or cannot be written.
+_NEAREST_TO_0 = 1e-240
 _NEAREST_TO_1 = 1e-12
 
 
@@ -49,7 +49,7 @@ def swings(lines: Lines, rule: Rule, size: float) -> Chosen:
             "at_high": ends[1][:, 0] / totals[1],
             "swing": swing,
         }
-    moves = (np.abs(turn) > noise) & (swing > 0) & (totals[0] > 0) & (totals[1] > 0)
+    moves = (np.abs(turn) > noise) & (swing > _NEAREST_TO_0) & (totals[0] > 0) & (totals[1] > 0)
     return Chosen(lines, moves & np.isfinite(columns["derivative"]), columns)
 
 

@@ -159,6 +159,7 @@ def test_an_answer_too_near_1_for_floating_point_can_still_be_moved():
     network, evidence = naive_bayes(600), {f"e{at}": "s0" for at in range(600)}
     (row,) = bnsens.tornado(network, "cause", evidence=evidence, relative=1, nodes="cause").rows
     assert (row["at_low"], row["at_high"], row["swing"]) == pytest.approx((0, 1, 1))
+    assert not bnsens.tornado(network, "cause", evidence=evidence).rows
     assert not bnsens.tune(network, "cause", evidence=evidence, reach=0.5).rows
 
 
