@@ -15,6 +15,7 @@ def probability_text(
     rounding: Rounding | None = None,
 ) -> str:
     """At least `places` decimals and three digits, and two digits of a difference of `gap`."""
+    value = value if rounding else float(f"{value:.{_MOST_DIGITS}g}")
     if value in (0, 1):
         return f"{value:.{places}f}"
     first = _power(value, digits=17)

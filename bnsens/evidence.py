@@ -163,7 +163,7 @@ def _items(network: Network, typed: TypedFindings, example: str) -> Iterator[tup
     if isinstance(typed, Mapping):
         yield from ((network.nodes[network.find(str(n))], value) for n, value in typed.items())
         return
-    for text in [typed] if isinstance(typed, str) else typed or ():
+    for text in [typed] if isinstance(typed, str) else () if typed is None else typed:
         if not (ways := splits(network, text)):
             raise InputError(f"{quote(text)} is not a finding. Write it like {example}.")
         node, value, is_negative = ways[0]
@@ -184,6 +184,11 @@ def _likelihoods(network: Network, typed: TypedFindings) -> Iterator[Finding]:
 def _finding(node: Node, value: Any) -> Finding:
     if not node.states:
         raise InputError(f"node {quote(node.name)} has no states, so none is observed. List them.")
+    if value is None or isinstance(value, set | frozenset):
+        raise InputError(
+            f"the finding on {quote(node.name)} is {'missing' if value is None else 'a set'}. "
+            "Give one state, or {'not': states}, or leave the node out."
+        )
     weights = np.zeros(len(node.states))
     if isinstance(value, Mapping):
         if set(value) != {"not"}:
@@ -206,7 +211,7 @@ def _likelihood(node: Node, typed: Iterable[Any]) -> Finding:
         f"({listing(node.states)}), none negative and not all 0."
     )
     try:
-        numbers = [] if isinstance(typed, Mapping) else list(map(parse_fraction, typed))
+        numbers = [] if isinstance(typed, Mapping | set) else list(map(parse_fraction, typed))
     except InputError:
         numbers = []
     if not is_likelihood(numbers, len(node.states)):

@@ -109,7 +109,8 @@ class Result:
             columns = ("entry", *(c for c in columns if c not in readable.ENTRY_PARTS))
         if self.brief:
             ends = [(row[self.span.start], row[self.span.end]) for row in rows] if self.span else []
-            gap = max((abs(a - b) for a, b in ends if None not in (a, b)), default=1.0)
+            gaps = (abs(significant(a) - significant(b)) for a, b in ends if None not in (a, b))
+            gap = max(gaps, default=0.0) or 1.0
             rows = [readable.with_digits(row, gap) for row in rows]
             columns = columns if whole else self.brief
         records = [tuple(row[column] for column in columns) for row in rows]

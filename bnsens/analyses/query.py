@@ -37,6 +37,7 @@ def query(
     `{"not": states}`, and `likelihood` maps one to a number per state.
     """
     found = read_evidence(network, evidence, likelihood, saved_evidence)
+    targets = _listed(targets)
     cells = _cells(network, targets)
     asked, warnings = _answerable(found, cells, is_chosen=bool(targets))
     with instead(_FEWER):
@@ -79,6 +80,7 @@ def query_cases(evidence: Evidence, cases: Cases, targets: Targets, max_memory: 
     from bnsens.measures.case_posteriors import case_posteriors
 
     network = evidence.network
+    targets = _listed(targets)
     cells = _cells(network, targets)
     unused = [name for name in dict(cells) if name in cases.states] if targets else []
     cases = cases.without(unused)
@@ -105,6 +107,8 @@ def query_cases(evidence: Evidence, cases: Cases, targets: Targets, max_memory: 
         return case + 1, name, label, rows.item(case, state)
 
     notes = [evidence_sentence(evidence, log_probability)] if evidence else []
+    if overridden := [f.node for f in evidence.findings if f.is_saved and f.node in cases.states]:
+        notes.append(f"A case that observes {listing(overridden)} overrides the saved finding.")
     notes += [f"The column of {listing(unused)} is not used as evidence."] * bool(unused)
     columns = ("case", "node", "state", "probability")
     return Result(
@@ -123,10 +127,13 @@ def query_cases(evidence: Evidence, cases: Cases, targets: Targets, max_memory: 
     )
 
 
-def _cells(network: Network, targets: Targets) -> list[Cell]:
+def _listed(targets: Targets) -> list[str]:
+    return [targets] if isinstance(targets, str) else [] if targets is None else list(targets)
+
+
+def _cells(network: Network, targets: Iterable[str]) -> list[Cell]:
     """The states that are asked about, in file order."""
-    typed = [targets] if isinstance(targets, str) else targets or ()
-    chosen = {read_target(network, text) for text in typed}
+    chosen = {read_target(network, text) for text in targets}
     network.require_tables([n for n, _ in chosen if not network.nodes[n].states], "inference")
     return [
         (name, state)

@@ -117,14 +117,16 @@ def _sentence(ranges: Ranges, sizes: ErrorSizes, threshold: float | None) -> str
 def _verdict_sentences(
     ranges: Ranges, sizes: ErrorSizes, threshold: float, found: Verdict
 ) -> Iterator[str]:
-    is_above = ranges.answer.probability >= threshold
-    side, other = ("above", "below") if is_above else ("below", "above")
+    other = "below" if ranges.is_at_least(threshold) else "above"
     yield {
-        "holds": f"Holds: it stays {side} {threshold:.12g}.",
+        "holds": f"Holds: it never goes {other} {threshold:.12g}.",
         "fails": f"Fails: it can go {other} {threshold:.12g}.",
         "undecided": f"Undecided: no network was found that takes it {other} {threshold:.12g}, "
         "but none is ruled out.",
     }[found.verdict]
+    if found.verdict == "fails" and ranges.is_equal(threshold):
+        yield "The answer lies on the threshold, so there is no margin."
+        return
     safe, failing = (
         None if amount is None else sizes.with_common(amount).common for amount in found[1:]
     )

@@ -71,9 +71,9 @@ def tune(
 
     aim = {"most_probable": question.states[leader]} if flip else {"reach": goal}
     subject = f"{question.target}={question.states[leader if flip else answer.state]}"
-    outcome = f"tie {subject} with a rival" if flip else f"bring {subject} to {goal:g}"
+    outcome = f"tie {subject} with a rival" if flip else f"bring {subject} to {goal:.12g}"
     among = " of these tables" * bool(nodes)
-    none = f"No single entry{among} can {outcome} with a value between 0 and 1."
+    none = f"No single entry{among} can {outcome}. Entries of 0 or 1 are neither moved nor made."
     return Result(
         "tune",
         network,
@@ -112,7 +112,7 @@ def _lead(answer: Answer, entries: RankedEntries, goal: float | None, leader: in
         rival = states[int(entries.number("rival", 0))]
         outcome = f"{quote(rival)} as probable as {quote(states[leader])}"
     else:
-        outcome = f"it {goal:g}"
+        outcome = f"it {goal:.12g}"
     if not entries.number("log_odds", 0):
         return f"{now} No change is needed to make {outcome}."
     old, new = (entries.number(column, 0) for column in ("value", "new_value"))

@@ -1,6 +1,7 @@
 """The three ranges of an answer when tables may be wrong, and its margin against a threshold."""
 
-from math import inf, nextafter
+from collections.abc import Iterable
+from math import inf, nextafter, ulp
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from bnsens.digits import probability_text, rounded
 from bnsens.error_sizes import ErrorSizes
 from bnsens.errors import LimitError
+from bnsens.limits import ROUNDING
 from bnsens.measures.guarantee import Guarantee
 from bnsens.measures.margin import turning_point
 from bnsens.measures.posteriors import Answer, answer_with, plan_for
@@ -59,22 +61,37 @@ class Ranges:
         # The tables that give its ends.
         self.low_tables, self.high_tables = search.tables(low.rows), search.tables(high.rows)
         self.guaranteed: Range | None = None
-        if self._guarantee:
+        if _are_fixed(tables, sizes):
+            self.guaranteed = self.reached
+        elif self._guarantee:
             start = np.array([high.log_odds, low.log_odds])
             self.guaranteed = _outward(self._guarantee.bounds(self.answer, sizes, start))
 
+    def is_at_least(self, threshold: float) -> bool:
+        return self.answer.probability >= threshold or self.is_equal(threshold)
+
+    def is_equal(self, threshold: float) -> bool:
+        """But for rounding."""
+        noise = min(threshold, 1 - threshold) * ROUNDING + 2 * ulp(threshold) * (0 < threshold < 1)
+        return abs(self.answer.probability - threshold) <= noise
+
     def against(self, threshold: float) -> Verdict:
-        """An answer equal to the threshold counts as above it."""
-        side = LOW if self.answer.probability >= threshold else HIGH
+        side = LOW if self.is_at_least(threshold) else HIGH
         with np.errstate(divide="ignore"):
             limit = float(np.log(threshold) - np.log1p(-threshold)) * (-1 if side == LOW else 1)
+        # An answer that equals the threshold may lie beyond it by a rounding error.
+        limit = max(limit, self.answer.log_odds * (-1 if side == LOW else 1))
 
         def crosses(found: Range) -> bool:
-            return found.low < threshold if side == LOW else found.high > threshold
+            if side == LOW:
+                return found.low < min(threshold, self.answer.probability)
+            return found.high > threshold
 
         def proved(amount: float) -> float:
             assert self._guarantee is not None
-            return self._guarantee.excess(self.answer, self._sizes.with_common(amount), side, limit)
+            if _are_fixed(self.one_table, sizes := self._sizes.with_common(amount)):
+                return -inf
+            return self._guarantee.excess(self.answer, sizes, side, limit)
 
         def found(amount: float) -> float:
             sizes = self._sizes.with_common(amount)
@@ -106,8 +123,14 @@ class Ranges:
 
 def guaranteed_range(answer: Answer, sizes: ErrorSizes, max_memory: int) -> Range:
     """Without the other two, which take longer."""
-    guarantee = Guarantee(answer.question, relevant_tables(answer.question), max_memory)
+    if _are_fixed(tables := relevant_tables(answer.question), sizes):
+        return Range(answer.probability, answer.probability)
+    guarantee = Guarantee(answer.question, tables, max_memory)
     return _outward(guarantee.bounds(answer, sizes, np.array([1, -1]) * answer.log_odds))
+
+
+def _are_fixed(tables: Iterable[str], sizes: ErrorSizes) -> bool:
+    return not any(sizes.of(name).amount for name in tables)
 
 
 def _probability(log_odds: float) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bnsens.result import Span
+from bnsens.result import Span, significant
 
 _EIGHTHS = " ▏▎▍▌▋▊▉█"
 # Toward a range's start, toward its end, and the current answer.
@@ -26,7 +26,8 @@ def range_bars(
 ) -> list[str]:
     """Each range on either side of the current answer. The furthest end is `arm` cells away."""
     light, dark, axis = list(PLAIN_BLOCKS if ascii_only else BLOCKS)
-    offsets = [[0 if end is None else end - span.centre for end in pair] for pair in ends]
+    centre = significant(span.centre)
+    offsets = [[0 if end is None else significant(end) - centre for end in pair] for pair in ends]
     scale = max(abs(offset) for pair in offsets for offset in pair) or 1.0
     bars = []
     for pair in offsets:

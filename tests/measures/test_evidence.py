@@ -231,3 +231,9 @@ def test_the_numbers_in_neticas_help():
         assert row["probability"] == pytest.approx(wanted, abs=5e-4)
     (xray,) = (row for row in bnsens.findings(asia, "lung").rows if row["node"] == "xray")
     assert (xray["bits"], xray["share"]) == pytest.approx((0.184807, 0.6015), rel=1e-4)
+
+
+@pytest.mark.parametrize("finding", [None, {"yes", "no"}, {"is": "yes"}, [1], [0, 0], [-1, 2]])
+def test_what_is_no_finding_is_refused(finding):
+    with pytest.raises(bnsens.InputError, match="'xray'"):
+        bnsens.query(sample("asia.bif"), np.array(["lung", "tub"]), evidence={"xray": finding})

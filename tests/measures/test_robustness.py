@@ -196,6 +196,17 @@ def test_the_numbers_on_asia():
     assert 0.125 <= result.summary["safe_up_to"] < result.summary["fails_at"] == 0.139
 
 
+@pytest.mark.parametrize(("target", "answer"), [("bronc=yes", 0.45), ("tub=no", 0.9896)])
+def test_an_answer_on_the_threshold(target, answer):
+    moving, fixed = (
+        bnsens.robustness(sample("asia.bif"), target, threshold=answer, relative=size)
+        for size in (0.1, 0)
+    )
+    assert moving.lead[1].startswith(f"Fails: it can go below {answer}. The answer lies on")
+    assert (moving.summary["safe_up_to"], fixed.summary["verdict"]) == (0, "holds")
+    assert ends(fixed, "guaranteed") == ends(fixed, "reached")
+
+
 @pytest.mark.parametrize("seed", range(14))
 def test_the_margin_is_where_the_verdict_turns(seed):
     network = random_network(seed, size=6, sizes=(2, 3), zeros=0.1)
@@ -209,7 +220,7 @@ def test_the_margin_is_where_the_verdict_turns(seed):
     safe, failing = summary["safe_up_to"], summary["fails_at"]
     assert verdict(safe) == "holds"
     assert safe == 1 or verdict(min(1, safe * 1.011)) != "holds"
-    assert verdict(failing or 1) == "fails" if failing else verdict(1) != "fails"
+    assert (verdict(failing or 1) == "fails") == (failing is not None)
     assert not failing or verdict(failing * 0.989) != "fails"
 
 

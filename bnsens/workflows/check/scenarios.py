@@ -24,6 +24,8 @@ def scenario_finding(network: Network, expectation: Expectation, max_memory: int
     if question.state is None:
         example = f"{question.target}={next(iter(question.states), 'STATE')}"
         raise InputError(f"the target {quote(target)} names no state. Write it like {example}.")
+    if scenario.saved_evidence and all(node.finding is None for node in network.nodes.values()):
+        raise InputError("the file has no saved findings. Restore them, or give 'evidence'.")
     sizes = read_error_sizes(network, scenario.relative, scenario.error, scenario.move_zeros)
     found = answer(question, max_memory)
     opening = f"{found.text} is {found.probability:.6g}"
