@@ -44,6 +44,7 @@ def read_question(
 
 
 def read_target(network: Network, text: str) -> tuple[str, int | None]:
+    text = str(text)
     if "=" not in text or network.match(text) is not None:
         return network.find(text), None
     node, state, is_negative = splits(network, text)[0]

@@ -128,7 +128,9 @@ def query_cases(evidence: Evidence, cases: Cases, targets: Targets, max_memory: 
 
 
 def _listed(targets: Targets) -> list[str]:
-    return [targets] if isinstance(targets, str) else [] if targets is None else list(targets)
+    if isinstance(targets, Iterable) and not isinstance(targets, str):
+        return list(targets)
+    return [] if targets is None else [targets]
 
 
 def _cells(network: Network, targets: Iterable[str]) -> list[Cell]:

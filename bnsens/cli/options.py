@@ -128,7 +128,7 @@ memory: Decorator = click.option(
     help="The most memory that inference may take.",
 )
 
-titles = flag("--titles", "Show nodes by their titles, except in CSV and JSON.")
+titles = flag("--titles", "Show nodes by their titles in tables, except CSV and JSON.")
 
 writing = gathered("writer", Writer, Writer._fields)
 

@@ -104,6 +104,8 @@ def _plain(text: str) -> str:
     """The text without brackets, and with `1/100` and `1 in 100` as decimals."""
 
     def divided(fraction: re.Match[str]) -> str:
+        if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", fraction[2]):
+            raise InputError(f"The point in {fraction[2]} may mark thousands. Type it without.")
         part, whole = float(fraction[1]), float(fraction[2].replace(",", ""))
         if not 0 < whole >= part:
             raise InputError(f"{quote(fraction[0])} is not a probability. Type it like 1 in 100.")

@@ -1,11 +1,12 @@
 """What changed between two versions of a network, by meaning and not by text."""
 
 import os
+from collections.abc import Iterable
 from contextlib import suppress
 from math import inf
 from typing import Any
 
-from bnsens.analyses.rare_events import Cautions
+from bnsens.analyses.rare_events import Caution, Cautions
 from bnsens.cases import Cases
 from bnsens.errors import InputError
 from bnsens.evidence import TypedFindings
@@ -58,8 +59,7 @@ def diff(
     names = list({**new.nodes, **old.nodes})
     compared = {name: compare(old, new, name) for name in track(names, "Comparing tables")}
     if target is None:
-        moves = (small_move(old, new, name, compared[name]) for name in names)
-        cautions = Cautions.of([caution for caution in moves if caution])
+        cautions = Cautions.of(_small_moves(old, new, compared, names))
         where = f"in {counted(cautions.total, 'table')} with a small distance"
         return cautions.add_to(_result(old, new, compared), where, _ADVICE)
 
@@ -84,14 +84,17 @@ def diff(
         report.opening = [f"The shift of {target} cannot be computed: {reason}."]
     else:
         if inputs is not None:
-            report.add_inputs(versions, inputs)
+            # An observed node has one state only, so nothing is shown for its others.
+            report.add_inputs(versions, [name for name in inputs if name not in both[0].observed])
         report.add_worst_finding(versions, is_changed)
     shares = dict.fromkeys(names) if is_observed else _shares(old, compared, target)
     parts = [share for share in shares.values() if share is not None]
     is_bounded = len(parts) == len(shares) and has_same_states(old, new, target)
     report.add_bound(min(1.0, sum(parts, 0.0)) if is_bounded else None, is_observed)
     result = _result(old, new, compared, report, shares)
-    return with_cautions(result, report.movements, CAUSE, _ADVICE)
+    feeding = new.ancestry(target) if target in new.nodes and inputs is None else []
+    tables = _small_moves(old, new, compared, feeding)
+    return with_cautions(result, report.movements, tables, CAUSE, _ADVICE)
 
 
 def broken_limits(result: Result, max_shift: float | None, max_distance: float | None) -> list[str]:
@@ -181,10 +184,15 @@ def _read(
 
 def _is_changed(old: Network, new: Network, compared: dict[str, Comparison]) -> bool:
     """Under evidence, even a change too small for a row of the result can move an answer."""
-    moves = (small_move(old, new, name, found) for name, found in compared.items())
     return any(found.change for found in compared.values()) or any(
-        move and move.change.factor > 1 + SLACK for move in moves
+        move.change.factor > 1 + SLACK for move in _small_moves(old, new, compared, compared)
     )
+
+
+def _small_moves(
+    old: Network, new: Network, compared: dict[str, Comparison], names: Iterable[str]
+) -> list[Caution]:
+    return list(filter(None, (small_move(old, new, name, compared[name]) for name in names)))
 
 
 def _diameter(network: Network, name: str) -> float | None:

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from bnsens.analyses.answers import evidence_summary
-from bnsens.analyses.rare_events import short_context
+from bnsens.analyses.rare_events import change_text, short_context
 from bnsens.analyses.shared import GUARANTEE, instead
 from bnsens.cases import Cases
 from bnsens.errors import InputError, LimitError
 from bnsens.evidence import Evidence
 from bnsens.limits import DEFAULT_MEMORY
 from bnsens.measures.distance import first_largest, settled
-from bnsens.measures.given_inputs import is_possible, shifts
+from bnsens.measures.given_inputs import is_possible, shifts, worst_change
 from bnsens.measures.posteriors import log_probability_of
 from bnsens.names import context_text, counted, listing
 from bnsens.workflows.diff_answers import Versions
@@ -123,8 +123,10 @@ class TargetReport:
             self.notes.append(f"Under no single {further}observation do the versions differ.")
             return
         finding = self.summary["worst_finding"] = movement.situation(row)
+        change = worst_change(movement.before[row, None], movement.after[row, None])
+        factor = f", and {movement.states[change.state]} goes {change_text(change)}"
         outcome = (
-            f"{self._target} then moves by {shift:.4g}"
+            f"{self._target} then moves by {shift:.4g}{factor * change.is_large}"
             if movement.after[row].any()
             else "the new one rules that out, which counts as a shift of 1"
         )

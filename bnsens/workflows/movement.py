@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnsens.analyses.rare_events import Caution, Cautions, factor_text
+from bnsens.analyses.rare_events import Caution, Cautions, factor_text, short_context
 from bnsens.digits import probability_text
 from bnsens.measures.distance import first_largest, settled
 from bnsens.measures.given_inputs import is_possible, shifts, worst_change
@@ -77,7 +77,8 @@ def over_inputs(movement: Movement) -> tuple[dict[str, Any], list[str]]:
         **movement.distributions(row, "worst_"),
         "worst_ratio": worst_change(movement.before, movement.after).ratio,
     }
-    note = f"Whatever the inputs are, {movement.target} moves by at most {shift:.4g}"
+    opening = f"Given {short_context(dict(movement.observed))}, w" if movement.observed else "W"
+    note = f"{opening}hatever the inputs are, {movement.target} moves by at most {shift:.4g}"
     if not shift or not case:
         return summary, [f"{note}."]
     if not is_possible(movement.after)[row]:
@@ -88,12 +89,23 @@ def over_inputs(movement: Movement) -> tuple[dict[str, Any], list[str]]:
     ]
 
 
-def with_cautions(result: Result, movements: Sequence[Movement], cause: str, advice: str) -> Result:
-    """The result with a warning if the target changes by a large factor in any situation."""
+def with_cautions(
+    result: Result,
+    movements: Sequence[Movement],
+    tables: Sequence[Caution],
+    cause: str,
+    advice: str,
+) -> Result:
+    """The result with a warning if the target changes by a large factor in any situation.
+
+    Failing that, one of the `tables` that feed it may, and then so may the target under other
+    evidence.
+    """
     cautions = {str(caution): caution for caution in (m.caution(cause) for m in movements)}
-    result = Cautions.of(list(cautions.values())).add_to(result, "in the target", advice)
+    if not (in_target := Cautions.of(list(cautions.values()))).total:
+        return Cautions.of(tables).add_to(result, "in a table that feeds the target", advice)
     # The very answer is off, which standard error tells even beside the notes.
-    return replace(result, caution=None)
+    return replace(in_target.add_to(result, "in the target", advice), caution=None)
 
 
 def _move_text(change: Change) -> str:

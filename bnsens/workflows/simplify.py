@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import inf
 
 from bnsens import graph
-from bnsens.analyses.rare_events import BY_A_LARGE_FACTOR, Caution, Cautions
+from bnsens.analyses.rare_events import Caution, Cautions
 from bnsens.analyses.shared import GUARANTEE, instead, with_tables
 from bnsens.errors import InputError, LimitError
 from bnsens.evidence import Evidence, unused_findings
@@ -15,7 +15,7 @@ from bnsens.measures.coarsening import Coarsening
 from bnsens.measures.given_inputs import GivenInputs, row_chances, states_to_try
 from bnsens.measures.marginals import marginal
 from bnsens.measures.node_bound import node_bounds
-from bnsens.names import counted, listing
+from bnsens.names import listing
 from bnsens.network import Array, Network
 from bnsens.result import Result
 from bnsens.typed_numbers import check_fraction
@@ -27,6 +27,11 @@ from bnsens.workflows.simplify_search import Allowance, Search
 
 _CAUSE = "Simplifying"
 _ADVICE = "If that probability matters, limit the factor with --max-ratio."
+_LOWER = "If that probability matters, lower --max-ratio."
+_PER_TABLE = (
+    "Here --max-ratio limits each table, and their factors can multiply. "
+    "With --given or --given-roots it limits the target."
+)
 
 
 def simplify(
@@ -66,7 +71,9 @@ def simplify(
     allowance = Allowance(scope, mergeable, ordinal, max_row_error, max_shift, max_ratio)
     if target is None:
         search = _by_bound(network, allowance, {})
-        return _table_cautions(search).add_to(_result(search, warnings), "in a table", _ADVICE)
+        cautions = Cautions.of(_table_cautions(search, network.nodes))
+        advice = _ADVICE if max_ratio is None else _LOWER
+        return cautions.add_to(_result(search, warnings), "in a table", advice)
 
     states, plan = network.nodes[target].states, None
     if typed is not None:
@@ -84,7 +91,9 @@ def simplify(
     after = marginal(result.new_network or network, target, max_memory)
     movements = [Movement(target, states, before[None], after[None]), *worst]
     result = _with_target(result, search, movements, bounds, max_shift is not None)
-    return with_cautions(result, movements, _CAUSE, _ADVICE)
+    tables = [] if plan else _table_cautions(search, set(network.ancestry(target)))
+    advice = _ADVICE if max_ratio is None else _LOWER if plan else _PER_TABLE
+    return with_cautions(result, movements, tables, _CAUSE, advice)
 
 
 def _check_limits(
@@ -171,11 +180,6 @@ def _with_target(
     else:
         notes = [f"{target} moves by {shift:.4g}; the guaranteed bound is {bound:.4g}."]
         notes += [*plain.lines(), GUARANTEE.format("the original roots")]
-        if (tables := _table_cautions(search)).total:
-            notes.append(
-                f"In {counted(tables.total, 'table')}, a probability changes {BY_A_LARGE_FACTOR}: "
-                f"{tables.largest[0]}. --max-ratio limits that."
-            )
         notes += [
             "The bound is cautious. To save more, name what will be observed with --given or "
             "--given-roots, and the worst case is checked exactly."
@@ -187,12 +191,12 @@ def _with_target(
     )
 
 
-def _table_cautions(search: Search) -> Cautions:
+def _table_cautions(search: Search, names: Collection[str]) -> list[Caution]:
     state, network = search.state, search.state.network
     cautions = []
-    for name in state.averaged():
+    for name in filter(names.__contains__, state.averaged()):
         change = state.largest_change(name)
         label = state.label(name, state.groups(name)[change.state])
         row = network.context(network.parents[name], change.row)
         cautions.append(Caution(_CAUSE, name, label, row, change))
-    return Cautions.of(cautions)
+    return cautions

@@ -126,3 +126,14 @@ def test_refusals_fit_their_case(read, fields, message):
     with pytest.raises(InputError, match=f"node 'C': .*{message}") as refusal:
         read(child(fields, "A"))
     assert refusal.value.line == 5
+
+
+def test_a_number_is_a_level_even_where_a_title_spells_it(read):
+    flow = read(
+        """bnet t {
+        node A { states = (dry, wet); parents = (); probs = (0.7, 0.3); };
+        node Flow { discrete = FALSE; statetitles = ("1", "2", "3"); levels = (0, 10, 20, 30);
+            parents = (A); functable = (2, 25); value = 3; };
+        };"""
+    ).nodes["Flow"]
+    assert (flow.table.tolist(), flow.finding) == ([[1, 0, 0], [0, 0, 1]], "1")

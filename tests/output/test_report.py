@@ -17,6 +17,8 @@ from tests.support import (
     awkward_network,
     chain,
     needs_shared,
+    network_of,
+    node,
     optional,
     renamed,
     save,
@@ -257,3 +259,13 @@ def test_without_graphviz_a_node_can_still_be_looked_up(report, monkeypatch):
     page.fill("#search", "season")
     page.press("#search", "Enter")
     assert page.inner_text("#details .chances").split() == ["dry", "0.600", "wet", "0.400"]
+
+
+def test_a_wide_table_opens_on_its_probabilities(report, folder):
+    names = [f"a rather long name for cause {at}" for at in range(4)]
+    causes = [node(name, [], [[0.5, 0.5]]) for name in names]
+    save(network_of(*causes, node("effect", names, [[0.25, 0.75]] * 16)), folder / "wide.json")
+    page = report("wide.json --target effect")
+    frame, last = (page.locator(f"#details {s}").last.bounding_box() for s in (".scroll", "th"))
+    assert frame["x"] < last["x"] and last["x"] + last["width"] <= frame["x"] + frame["width"] + 1
+    assert "Scroll sideways" in page.inner_text("#details")

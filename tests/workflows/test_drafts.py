@@ -198,3 +198,8 @@ def test_which_states_an_answer_is_about(typed, states, meant):
 def test_short_answers_that_are_refused(typed, states, advice):
     with pytest.raises(bnsens.InputError, match=advice):
         parse_answer(typed, tuple(states), len(states) or None)
+
+
+def test_a_point_that_may_mark_thousands_is_refused():
+    with pytest.raises(bnsens.InputError, match="may mark thousands"):
+        parse_answer("1 in 10.000", ("yes", "no"), 2)

@@ -103,3 +103,25 @@ def test_a_caution_reaches_the_user_once_in_any_format(run):
     table, rows = (run(f"asymmetry rare.json --format {name}") for name in ("table", "csv"))
     assert (table.stdout.count("5,000"), table.stderr) == (1, "")
     assert (rows.stdout.count("5,000"), rows.stderr.count("5,000")) == (0, 1)
+
+
+RARE_SITE = """
+nodes:
+  - {name: Site, states: [old, new], cpt: [0.9999, 0.0001]}
+  - {name: T, states: [yes, no], parents: [Site], cpt: [[0.005, 0.995], [%s]]}
+"""
+
+
+def test_a_target_does_not_hide_a_factor_in_a_table_that_feeds_it(run, folder):
+    (folder / "old.yaml").write_text(RARE_SITE % "0.000001, 0.999999")
+    for command in ("simplify old.yaml --save new.yaml", "diff old.yaml new.yaml"):
+        result = run(f"{command} --target T --max-shift 0.01 --format csv")
+        assert "P(T=yes | Site=new) from 1e-06 to 0.0025" in result.stderr
+
+
+def test_an_observed_node_is_not_called_an_input(run, folder):
+    (folder / "old.yaml").write_text(RARE_SITE % "0.1, 0.9")
+    (folder / "new.yaml").write_text(RARE_SITE % "0.9, 0.1")
+    result = run("diff old.yaml new.yaml --target T --given-roots -e Site=old")
+    assert "Given Site=old, whatever the inputs are" in result.stdout
+    assert "inputs are 'Site'" not in result.stdout

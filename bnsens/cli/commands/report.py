@@ -75,6 +75,8 @@ def command(
     is_misnamed = extension(writer.file or "") in (".pdf", ".csv", ".json", ".md", ".svg", ".png")
     if is_misnamed or (writer.output is None and sys.stdout.isatty()):
         raise click.UsageError("the report is an HTML file. Name it with -o report.html.")
+    if extension(writer.file or "") in (".xlsx", ".xls", ".docx", ".doc"):
+        status.warn(f"{writer.file} gets HTML. End the name in .html, for a browser to open it.")
     if target is None and (threshold is not None or any(sizes.values())):
         raise click.UsageError("sizes of error and --threshold are about an answer. Add --target.")
     network = reader.read(path, fingerprint=True)

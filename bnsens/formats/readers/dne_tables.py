@@ -13,7 +13,7 @@ from bnsens.formats.syntax.scanner import Span, words
 from bnsens.names import quote
 from bnsens.network import Array
 from bnsens.node import Node
-from bnsens.states import numbered_state, states_holding
+from bnsens.states import interval_index, numbered_state, states_holding
 
 UNDEFINED = ("@undef", "*")
 _IMPOSSIBLE = "@imposs"
@@ -78,11 +78,20 @@ def function(span: Span, entry: Entry, builder: Builder) -> Recipe:
 
 
 def state_meant(entry: Entry, word: str) -> str | None:
-    """The state that a name, a `#k` or a number stands for."""
+    """The state that a name, a `#k` or a number stands for.
+
+    Netica's own names are never numerals, so a number is a level even if a title spells it too.
+    """
+    number = parse_number(word)
+    if number is not None and entry.bounds:
+        at = interval_index(entry.bounds, number)
+        return None if at is None else entry.states[at]
+    if number is not None and number in (levels := entry.values or ()):
+        return entry.states[levels.index(number)]
     if word in entry.states:
         return word
     node = Node(entry.name, entry.states, values=entry.values, bounds=entry.bounds)
-    at, number = numbered_state(node, word), parse_number(word)
+    at = numbered_state(node, word)
     if at is None and number is not None:
         at = next(iter(states_holding(node, number)), None)
     return None if at is None else entry.states[at]

@@ -22,6 +22,11 @@ function select(at, { centre = false, reveal = true } = {}) {
   const frame = details.querySelector(".scroll");
   const marked = details.querySelector(".spanning");
   if (marked) frame.scrollTop = marked.offsetTop - frame.clientHeight / 2;
+  if (frame && frame.scrollWidth > frame.clientWidth) {
+    // The probabilities are the last columns, and matter more than the first parents.
+    frame.scrollLeft = frame.scrollWidth;
+    frame.nextElementSibling.append(" Scroll sideways for the other columns.");
+  }
   // On a narrow screen the panel lies under the graph.
   if (reveal) details.scrollIntoView({ block: "nearest" });
 }

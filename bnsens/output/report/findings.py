@@ -44,7 +44,7 @@ class Findings:
                 yield from tell(result)
         if cautions := sorted(self._cautions.values(), key=lambda caution: -caution.change.factor):
             yield (
-                f"On {counted(len(cautions), 'edge')}, rows that are close as distances differ "
+                f"On {counted(len(cautions), 'edge')}, rows that count as close at {_CLOSE} differ "
                 f"{BY_A_LARGE_FACTOR} in some probability, which matters for a rare event. "
                 f"{'The largest: ' * (len(cautions) > 1)}{cautions[0]}."
             )
