@@ -262,7 +262,7 @@ def test_without_graphviz_a_node_can_still_be_looked_up(report, monkeypatch):
 
 
 def test_a_wide_table_opens_on_its_probabilities(report, folder):
-    names = [f"a rather long name for cause {at}" for at in range(4)]
+    names = [f"a_rather_long_name_for_cause_{at}" for at in range(4)]
     causes = [node(name, [], [[0.5, 0.5]]) for name in names]
     save(network_of(*causes, node("effect", names, [[0.25, 0.75]] * 16)), folder / "wide.json")
     page = report("wide.json --target effect")
