@@ -80,7 +80,7 @@ class Writer(NamedTuple):
         if extension(self.plot or "") in _IMAGES:
             from bnsens.output.charts.rendering import require_matplotlib
 
-            require_matplotlib(", or write .dot or .mmd for a shaded graph")
+            require_matplotlib(", or write .dot or .mmd for a graph")
 
     def protect(self, inputs: Iterable[str]) -> None:
         """Refuse to replace an input, or to write two things to one file."""
@@ -128,16 +128,32 @@ class Writer(NamedTuple):
 
     def draw(self, result: "Result", drawer: Drawer, *, partial: bool = False) -> None:
         """Write the picture of the rows that are shown. `partial` says that some were chosen."""
-        from bnsens.output.figures.layout import arranged
         from bnsens.output.figures.rendering import figure_bytes
 
         assert self.plot is not None
+        figure = self._figure(result, drawer, partial)
+        write_whole(self.plot, [figure_bytes(figure, extension(self.plot), status.warn)])
+
+    def _figure(self, result: "Result", drawer: Drawer, partial: bool) -> "Figure":
+        from bnsens.output.figures.layout import arranged
+
         shown = self.first_rows(result)
         partial = partial or len(shown.records) < len(result.records)
         # A few nodes, left where they are in the whole, would be far apart.
         layout = "dot" if partial and self.layout == "auto" else self.layout
-        figure = arranged(drawer(shown, partial), result.network, layout)
-        write_whole(self.plot, [figure_bytes(figure, extension(self.plot), status.warn)])
+        return arranged(drawer(shown, partial), result.network, layout)
+
+    def draw_graph_chart(self, result: "Result", drawer: Drawer, *, partial: bool) -> None:
+        """As `draw`, but an image is a chart."""
+        from bnsens.output.charts.graphs import graph_chart
+        from bnsens.output.charts.rendering import chart_bytes
+
+        assert self.plot is not None
+        if (kind := extension(self.plot)) in _IMAGES:
+            chart = graph_chart(self._figure(result, drawer, partial), status.warn)
+            write_whole(self.plot, [chart_bytes(chart, kind[1:], status.warn)])
+        else:
+            self.draw(result, drawer, partial=partial)
 
     def draw_chart(self, result: "Result", charter: Charter) -> None:
         """DOT and Mermaid hold no chart, so they get the graph, shaded by the same measure."""

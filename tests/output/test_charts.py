@@ -2,10 +2,12 @@ import io
 import re
 import subprocess
 import sys
+from itertools import combinations
 
 import pytest
 
 from bnsens.analyses.findings import findings
+from bnsens.analyses.query import query
 from bnsens.analyses.robustness import robustness
 from bnsens.analyses.tornado import tornado
 from bnsens.analyses.tune import tune
@@ -13,8 +15,11 @@ from bnsens.error_sizes import read_error_sizes
 from bnsens.output.charts import rendering
 from bnsens.output.charts.bands import robustness_chart
 from bnsens.output.charts.curves import tune_chart
+from bnsens.output.charts.graphs import graph_chart
 from bnsens.output.charts.ranges import findings_chart, tornado_chart
 from bnsens.output.figures import palette
+from bnsens.output.figures.beliefs import belief_bars
+from bnsens.output.figures.layout import arranged, box_size
 from tests.output.test_figures import svg_texts
 from tests.support import (
     AWKWARD,
@@ -40,7 +45,9 @@ ANSWER = 0.6212527967
 def plot(run, folder):
     def draw(command, extension="svg"):
         if extension not in ("dot", "mmd"):
-            optional("pygraphviz" if command.startswith("query") else "matplotlib")
+            optional("matplotlib")
+            if command.startswith("query"):
+                optional("pygraphviz")
         run(f"{command} --plot chart.{extension}")
         return (folder / f"chart.{extension}").read_bytes()
 
@@ -63,6 +70,53 @@ def test_query_has_a_bar_for_each_state_and_marks_what_is_observed(plot):
     assert lengths == [str(round(60 * ANSWER)), str(round(60 * (1 - ANSWER)))]
     assert "Lung cancer yes 0.621 no 0.379" in words(plot("query asia.bif -e xray=yes -e dysp=yes"))
     assert "Lung cancer<br>yes#58; 0.621" in plot(f"query {LUNG}", "mmd").decode()
+
+
+def belief_chart(layout):
+    optional("pygraphviz")
+    result = query(sample("asia.xdsl"), evidence=SYMPTOMS)
+    return graph_chart(arranged(belief_bars(result, False), result.network, layout), pytest.fail)
+
+
+@pytest.mark.parametrize("layout", ["dot", "file"])
+def test_the_boxes_of_query_lie_apart_and_each_arrow_ends_on_its_child(layout):
+    graph = belief_chart(layout).graph
+    boxes = {box.key: (centre, box_size(box)) for box, centre in graph.centres}
+
+    def gap(point, size, name):
+        centre, own = boxes[name]
+        return max(abs(point[i] - centre[i]) - (size[i] + own[i]) / 2 for i in (0, 1))
+
+    assert all(gap(*boxes[a], b) > 0 for a, b in combinations(boxes, 2))
+    assert {route.link[:2] for route in graph.routes} == set(sample("asia.xdsl").edges)
+    for link, points, tip in graph.routes:
+        assert abs(gap(points[0], (0, 0), link.tail)) < 3
+        assert abs(gap(tip, (0, 0), link.head)) < 3
+
+
+def test_the_drawn_bars_of_query_are_as_long_as_their_probabilities():
+    colours = optional("matplotlib.colors")
+    from bnsens.output.charts.graph_drawing import draw_graph
+
+    chart = belief_chart("dot")
+    (shapes,) = draw_graph(chart).axes[0].collections
+    drawn = zip(shapes.get_paths(), map(colours.to_hex, shapes.get_facecolors()), strict=True)
+    lengths = [path.get_extents().width / 60 for path, fill in drawn if fill == palette.BLUE]
+    shares = [bar.share for box, _ in chart.graph.centres for bar in box.bars]
+    assert lengths == pytest.approx(shares, abs=1 / 60)
+
+
+def test_a_graph_too_large_for_a_png_is_refused_with_a_way_out(run, plot, monkeypatch):
+    monkeypatch.setattr(rendering, "_MOST_DOTS", 30)
+    assert "Lung cancer" in words(plot("query asia.bif"))
+    error = run("query asia.bif --plot a.png", status=2).stderr
+    assert error == "error: the picture is too large for a PNG. Write .svg, or use --top.\n"
+
+
+def test_query_draws_a_node_that_only_connects_the_rest_without_bars(plot):
+    save(chain(3, rows=((0.9, 0.1), (0.2, 0.8))), "chain.json")
+    text = words(plot("query chain.json --target n2 -e n0=s0"))
+    assert "n0 observed: s0 n1 n2 s0 0.830 s1 0.170" in text
 
 
 def test_query_sums_up_the_least_probable_of_many_states(plot):
@@ -174,7 +228,7 @@ def test_dot_and_mermaid_get_a_shaded_graph(plot, command):
     assert b"Abnormal X-ray<br>" in plot(f"{command} {LUNG}", "mmd")
 
 
-@pytest.mark.parametrize("command", CHARTS)
+@pytest.mark.parametrize("command", ["query", *CHARTS])
 def test_without_matplotlib_nothing_is_read(run, monkeypatch, command):
     monkeypatch.setattr(rendering, "find_spec", lambda name: None)
     error = run(f"{command} absent.bif --target lung --plot a.svg", status=2).stderr

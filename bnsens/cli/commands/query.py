@@ -40,9 +40,9 @@ def command(
     from bnsens.analyses.query import query, query_cases
     from bnsens.evidence import read_evidence
 
-    writer.prepare(path, cases)
     if cases is not None and writer.plot:
         raise click.UsageError("--plot draws one case. Give its findings with -e, not --cases.")
+    writer.prepare_chart(path, cases)
     network = reader.load(path)
     if cases is None:
         result = query(network, targets, **observed, max_memory=max_memory)
@@ -53,4 +53,4 @@ def command(
     if writer.plot:
         from bnsens.output.figures.beliefs import belief_bars
 
-        writer.draw(result, belief_bars, partial=bool(targets))
+        writer.draw_graph_chart(result, belief_bars, partial=bool(targets))

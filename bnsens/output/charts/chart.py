@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from bnsens.output.figures.placing import Placed
+
 
 class Stretch(NamedTuple):
     start: float
@@ -50,7 +52,7 @@ class Curve(NamedTuple):
 
 
 class Chart(NamedTuple):
-    """It has rows or curves. With neither, its notes say why."""
+    """It has rows, curves or a graph. With none, its notes say why."""
 
     title: str
     # What the answer is the probability of.
@@ -63,3 +65,4 @@ class Chart(NamedTuple):
     # Ranges that are shaded behind all rows.
     bands: Sequence[Stretch] = ()
     curves: Sequence[Curve] = ()
+    graph: Placed | None = None

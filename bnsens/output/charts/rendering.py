@@ -19,6 +19,8 @@ _NO_DATES: dict[str, dict[str, Any]] = {
 }
 _DOTS_PER_INCH = 300
 _MOST_DOTS = 8000
+# Below this, a letter is less than a dot high, and the font library refuses it.
+_LEAST_DOTS_PER_INCH = 10
 
 
 def require_matplotlib(otherwise: str = "") -> None:
@@ -39,6 +41,7 @@ def chart_bytes(chart: Chart, image_format: str, warn: Callable[..., None]) -> b
 
         from bnsens.output.charts import sheet
         from bnsens.output.charts.curve_drawing import draw_curves
+        from bnsens.output.charts.graph_drawing import draw_graph
         from bnsens.output.charts.row_drawing import draw_rows
     except (ImportError, OSError, ValueError) as error:
         raise InputError(f"Matplotlib cannot load ({error}). {_INSTALL} again.") from None
@@ -48,8 +51,10 @@ def chart_bytes(chart: Chart, image_format: str, warn: Callable[..., None]) -> b
         warn(f"no font here has {listing(lacking, 4)}. Install one that does, or write .svg.")
     with matplotlib.style.context(["default", sheet.style(fonts)]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        figure = (draw_curves if chart.curves else draw_rows)(chart)
+        figure = (draw_graph if chart.graph else draw_curves if chart.curves else draw_rows)(chart)
         dots = min(_DOTS_PER_INCH, _MOST_DOTS / max(figure.get_size_inches()))
+        if image_format == "png" and dots < _LEAST_DOTS_PER_INCH:
+            raise InputError("the picture is too large for a PNG. Write .svg, or use --top.")
         data = io.BytesIO()
         figure.savefig(data, format=image_format, dpi=dots, metadata=_NO_DATES[image_format])
     return data.getvalue()

@@ -11,6 +11,8 @@ from bnsens.output.figures.layout import (
     BAR_LENGTH,
     FONT_SIZE,
     RECEDING_FONT_SIZE,
+    bar_length,
+    box_size,
     layering,
 )
 from bnsens.output.figures.palette import BLUE, INK, PALE, PAPER, SOFT, TRACK, VERMILION, text_on
@@ -28,7 +30,6 @@ def to_dot(figure: Figure) -> str:
         settings += ["labelloc=t", f"label=<{_heading(figure)}>"]
     names = stand_ins((box.key for box in figure.boxes), visible)
     ids = {key: _string(name) for key, name in names.items()}
-    pins = {key: f', pos="{x:.0f},{-y:.0f}!"' for key, (x, y) in figure.positions.items()}
     lines = [
         "digraph bnsens {",
         f"  graph [{', '.join(settings)}];",
@@ -36,7 +37,7 @@ def to_dot(figure: Figure) -> str:
         "width=0.4, height=0.3];",
         f"  edge [{_FONT}, fontsize=10, arrowsize=0.7{'' if figure.directed else ', dir=none'}];",
         *(
-            f'  {ids[box.key]} [id="n{at}", {_box(box)}{pins.get(box.key, "")}];'
+            f'  {ids[box.key]} [id="n{at}", {_box(box)}{_pin(box, figure)}];'
             for at, box in enumerate(figure.boxes)
         ),
         *(
@@ -46,6 +47,23 @@ def to_dot(figure: Figure) -> str:
         "}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def to_outline(figure: Figure) -> str:
+    """Only what decides the layout. Boxes are named by their index, and links have theirs as id."""
+    index = {box.key: at for at, box in enumerate(figure.boxes)}
+    lines = [f"graph [{', '.join(_placement(figure))}];", 'node [shape=box, label=""];']
+    for at, box in enumerate(figure.boxes):
+        width, height = (length / 72 for length in box_size(box))
+        lines.append(f"{at} [width={width:.3f}, height={height:.3f}{_pin(box, figure)}];")
+    for at, link in enumerate(figure.links):
+        lines.append(f"{index[link.tail]} -> {index[link.head]} [id={at}, arrowsize=0.7];")
+    return "\n".join(["digraph {", *lines, "}"])
+
+
+def _pin(box: Box, figure: Figure) -> str:
+    place = figure.positions.get(box.key)
+    return f', pos="{place[0]:.0f},{-place[1]:.0f}!"' if place else ""
 
 
 def _placement(figure: Figure) -> list[str]:
@@ -80,8 +98,7 @@ def _bar_table(box: Box) -> str:
 
 
 def _bar_row(bar: Bar) -> str:
-    # Whatever is possible shows, and only what is certain fills the bar.
-    length = min(max(round(bar.share * BAR_LENGTH), bar.share > 0), BAR_LENGTH - (bar.share < 1))
+    length = bar_length(bar.share)
     parts = "".join(
         f'<TD FIXEDSIZE="TRUE" WIDTH="{width:d}" HEIGHT="9" BGCOLOR="{colour}"></TD>'
         for width, colour in ((length, BLUE), (BAR_LENGTH - length, TRACK))

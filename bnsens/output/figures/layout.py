@@ -12,7 +12,7 @@ from bnsens.output.figures.figure import Box, Figure, Point
 from bnsens.output.figures.labels import columns
 
 FONT_SIZE, RECEDING_FONT_SIZE, BAR_FONT_SIZE = 12, 10, 10
-BAR_LENGTH = 60
+BAR_LENGTH, BAR_ROW = 60, 15
 
 # Up to this many boxes there is room for long arrows.
 _FEW = 25
@@ -61,8 +61,13 @@ def box_size(box: Box) -> Point:
     if box.bars:
         texts = max(columns(bar.state) for bar in box.bars) + max(len(b.text) for b in box.bars)
         width = max(width, 0.56 * BAR_FONT_SIZE * texts + BAR_LENGTH + 28)
-        height += 1.5 * BAR_FONT_SIZE * len(box.bars)
+        height += BAR_ROW * len(box.bars)
     return width + 10 * box.is_target, height + 10 * box.is_target
+
+
+def bar_length(share: float) -> int:
+    """Whatever is possible shows, and only what is certain fills the bar."""
+    return min(max(round(share * BAR_LENGTH), int(share > 0)), BAR_LENGTH - (share < 1))
 
 
 def layering(figure: Figure) -> list[str]:

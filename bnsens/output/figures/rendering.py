@@ -17,12 +17,15 @@ def figure_bytes(figure: Figure, extension: str, warn: Callable[..., None]) -> b
         chart = to_mermaid(figure)
         warn(*past_limits(figure, chart))
         return chart.encode()
-    dot = to_dot(figure)
     if extension == ".dot":
-        return dot.encode()
+        return to_dot(figure).encode()
+    warn_if_slow(figure, warn)
+    return draw(to_dot(figure), extension[1:])
+
+
+def warn_if_slow(figure: Figure, warn: Callable[..., None]) -> None:
     if len(figure.boxes) + len(figure.links) > _SLOW:
         warn(
             f"laying out {len(figure.boxes):,} nodes and {len(figure.links):,} edges, which can "
             "take minutes. With --top 30, the picture is quick and readable."
         )
-    return draw(dot, extension[1:])

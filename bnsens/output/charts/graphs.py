@@ -1,0 +1,14 @@
+"""A graph as a chart: Graphviz places it, and Matplotlib draws it."""
+
+from collections.abc import Callable
+
+from bnsens.output.charts.chart import Chart, Swatch
+from bnsens.output.figures.figure import Figure
+from bnsens.output.figures.placing import placed
+from bnsens.output.figures.rendering import warn_if_slow
+
+
+def graph_chart(figure: Figure, warn: Callable[..., None]) -> Chart:
+    warn_if_slow(figure, warn)
+    legend = [Swatch(key.text, key.fill) for key in figure.legend]
+    return Chart(figure.title, "", [figure.caption], legend=legend, graph=placed(figure))
