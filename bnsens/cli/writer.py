@@ -128,44 +128,37 @@ class Writer(NamedTuple):
 
     def draw(self, result: "Result", drawer: Drawer, *, partial: bool = False) -> None:
         """Write the picture of the rows that are shown. `partial` says that some were chosen."""
+        from bnsens.output.figures.layout import arranged
         from bnsens.output.figures.rendering import figure_bytes
 
         assert self.plot is not None
-        figure = self._figure(result, drawer, partial)
-        write_whole(self.plot, [figure_bytes(figure, extension(self.plot), status.warn)])
-
-    def _figure(self, result: "Result", drawer: Drawer, partial: bool) -> "Figure":
-        from bnsens.output.figures.layout import arranged
-
         shown = self.first_rows(result)
         partial = partial or len(shown.records) < len(result.records)
         # A few nodes, left where they are in the whole, would be far apart.
         layout = "dot" if partial and self.layout == "auto" else self.layout
-        return arranged(drawer(shown, partial), result.network, layout)
+        figure = arranged(drawer(shown, partial), result.network, layout)
+        kind = extension(self.plot)
+        if kind in _IMAGES and any(box.bars for box in figure.boxes):
+            from bnsens.output.charts.graphs import graph_chart
 
-    def draw_graph_chart(self, result: "Result", drawer: Drawer, *, partial: bool) -> None:
-        """As `draw`, but an image is a chart."""
-        from bnsens.output.charts.graphs import graph_chart
-        from bnsens.output.charts.rendering import chart_bytes
-
-        assert self.plot is not None
-        if (kind := extension(self.plot)) in _IMAGES:
-            chart = graph_chart(self._figure(result, drawer, partial), status.warn)
-            write_whole(self.plot, [chart_bytes(chart, kind[1:], status.warn)])
+            self._write_chart(graph_chart(figure, status.warn))
         else:
-            self.draw(result, drawer, partial=partial)
+            write_whole(self.plot, [figure_bytes(figure, kind, status.warn)])
 
     def draw_chart(self, result: "Result", charter: Charter) -> None:
         """DOT and Mermaid hold no chart, so they get the graph, shaded by the same measure."""
-        from bnsens.output.charts.rendering import chart_bytes
         from bnsens.output.figures.graphs import shaded_nodes
 
-        assert self.plot is not None
-        if (kind := extension(self.plot)) in _IMAGES:
-            chart = charter(replace(result, shows_titles=self.titles), self.top)
-            write_whole(self.plot, [chart_bytes(chart, kind[1:], status.warn)])
+        if extension(self.plot or "") in _IMAGES:
+            self._write_chart(charter(replace(result, shows_titles=self.titles), self.top))
         else:
             self.draw(result, shaded_nodes)
+
+    def _write_chart(self, chart: "Chart") -> None:
+        from bnsens.output.charts.rendering import chart_bytes
+
+        assert self.plot is not None
+        write_whole(self.plot, [chart_bytes(chart, extension(self.plot)[1:], status.warn)])
 
     def first_rows(self, result: "Result") -> "Result":
         return replace(result, records=result.records[: self.top], shows_titles=self.titles)

@@ -53,4 +53,4 @@ def command(
     if writer.plot:
         from bnsens.output.figures.beliefs import belief_bars
 
-        writer.draw_graph_chart(result, belief_bars, partial=bool(targets))
+        writer.draw(result, belief_bars, partial=bool(targets))

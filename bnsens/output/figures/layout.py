@@ -54,7 +54,7 @@ def require_positions(network: Network) -> None:
 
 
 def box_size(box: Box) -> Point:
-    """About the width and height that Graphviz gives it, in points."""
+    """Its width and height in points: exact in a chart, and about what Graphviz gives it."""
     font = RECEDING_FONT_SIZE if box.recedes else FONT_SIZE
     width = 0.58 * font * max(map(columns, box.lines)) + 16
     height = 1.2 * font * len(box.lines) + 10
