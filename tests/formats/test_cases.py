@@ -41,7 +41,7 @@ def cases(tmp_path):
         '"","rain","depth"\n"1","yes",4.9\n"2","no",NA\n"3",NA,5\n',
         '"rain" "depth"\n"1" "yes" 4.9\n"2" "no" NA\n"3" NA 5\n',
         "rain\tdepth\nyes\t3\nno\t\n\thigh\n".encode("utf-16"),
-        gzip.compress(b"sep=|\nrain|depth\nyes|mid\nno|?\n|high\n"),
+        gzip.compress(b"sep=|\nrain|depth\nyes|mid\nno|?\n|high\n", mtime=0),
         "//~->[CASE-1]\n\nIDnum\t\train NumCases depth\n1\t0 1 3 // one\n 2 #1\t\t4 *\n3 * 1 #2 \n",
         "// ~->[CASE-1]->~\nIDnum, rain, depth\n1, yes, 3\n2, no,\n3, *, 6\n",
     ],
